@@ -1,5 +1,6 @@
 """Reading with a size limit, and writing that a crash cannot leave half done."""
 
+import contextlib
 import os
 import secrets
 import shutil
@@ -33,9 +34,11 @@ def read_limited(path: StrPath, max_bytes: int) -> bytes:
 def write_atomic(path: StrPath, data: str | bytes) -> None:
     """Replace a file in one step, so that it always holds the old content or the new."""
     content = data.encode() if isinstance(data, str) else data
-    target = as_path(path).resolve()
-    scratch = target.parent / f".{target.name[:50]}.{secrets.token_hex(4)}.tmp"
     try:
+        target = Path(os.path.realpath(as_path(path)))
+        with contextlib.suppress(FileNotFoundError):
+            Path(path).stat()  # fails for a loop of symbolic links, which must not be replaced
+        scratch = target.parent / f".{target.name[:50]}.{secrets.token_hex(4)}.tmp"
         if Path(path).exists() and not Path(path).is_file():
             Path(path).write_bytes(content)  # a pipe or device must not be replaced
             return

@@ -1,9 +1,20 @@
 """Argument checks. Each error names the argument, the rule and the value received."""
 
+import collections
+import itertools
+import math
 import numbers
+import operator
 from collections.abc import Collection, Iterable
+from typing import TypeVar
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base.errors import MagicError, SizeLimitError
+
+MAX_ITEMS = 10**7
+MAX_SHOTS = 10**18
+YEAR = 365 * 24 * 3600
+
+_Item = TypeVar("_Item")
 
 
 def error_rate(name: str, value: object) -> float:
@@ -23,18 +34,53 @@ def integer(name: str, value: object, minimum: int = 0, maximum: int | None = No
     number: int = int(value)  # type: ignore[call-overload]
     if number < minimum or (maximum is not None and number > maximum):
         rule = f"at least {minimum}" if maximum is None else f"from {minimum} to {maximum}"
-        raise MagicError(f"{name} must be {rule}, got {number}")
+        raise MagicError(f"{name} must be {rule}, got {_brief(number)}")
     return number
+
+
+def _brief(number: int) -> str:
+    """A number for a message. Python refuses to print one of thousands of digits."""
+    if abs(number) < 10**20:
+        return str(number)
+    return f"about {'-' * (number < 0)}1e{round(math.log10(abs(number)))}"
+
+
+def shots(value: object) -> int:
+    """Return a number of shots that a 64-bit count can hold."""
+    if (number := integer("shots", value, 1)) > MAX_SHOTS:
+        raise SizeLimitError(f"shots must be at most 1e18, got {_brief(number)}")
+    return number
+
+
+def duration(what: str, seconds: float, remedy: str, years: int = 10) -> None:
+    """Refuse work that nobody could wait for. ``seconds`` is a count of steps, not a timing."""
+    if seconds > years * YEAR:
+        raise SizeLimitError(
+            f"{what} would take about {seconds / YEAR:.0e} years of processor time, and the "
+            f"limit is {years:,}; {remedy}"
+        )
+
+
+def items(name: str, values: Iterable[_Item], maximum: int = MAX_ITEMS) -> list[_Item]:
+    """Return the values as a list, without working through a vast range or an endless iterator."""
+    try:
+        too_many = operator.length_hint(values) > maximum
+    except OverflowError:
+        too_many = True
+    if too_many or len(result := list(itertools.islice(values, maximum + 1))) > maximum:
+        raise SizeLimitError(f"{name} has more than {maximum:,} items, which is the limit")
+    return result
 
 
 def indices(name: str, values: object) -> tuple[int, ...]:
     """Return distinct non-negative whole numbers, in the order given."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise MagicError(f"{name} must be a list of indices such as [0, 1], got {values!r}")
-    result = tuple(integer(f"each of {name}", value) for value in values)
+    result = tuple(integer(f"each of {name}", value) for value in items(name, values, 10**6))
     if len(set(result)) < len(result):
-        repeated = next(i for i in result if result.count(i) > 1)
-        raise MagicError(f"{repeated} is repeated in {name} {list(result)}; list each index once")
+        repeated = next(i for i, count in collections.Counter(result).items() if count > 1)
+        listed = f" {list(result)}" if len(result) <= 30 else ""
+        raise MagicError(f"{repeated} is repeated in {name}{listed}; list each index once")
     return result
 
 

@@ -36,6 +36,8 @@ MAX_TABLEAU_OUTPUTS = 10_000
 _FAULTS_AT_ONCE = 1 << 15
 """In one check. The arrays then stay in the processor's cache."""
 _EVENTS_AT_ONCE = 1 << 20
+_BATCH_SECONDS = 1e-3
+"""About the least that a batch takes."""
 
 
 def sample(
@@ -68,10 +70,11 @@ def sample(
     0.65 0
     """
     layout, rates = as_layout(protocol), rates_for(protocol, eps, state_error, rotation_error)
-    shots, rng = validate.integer("shots", shots, 1), generator(seed)
+    shots, rng = validate.shots(shots), generator(seed)
     validate.progress(progress)
     sampler = sampler_of(layout)
     batch, total = sampler.batch_size(rates), Samples(0, 0, 0)
+    validate.duration(f"{shots:.0e} shots", shots / batch * _BATCH_SECONDS, "analyze() needs none")
     while total.shots < shots:
         total += sampler.run(rates, min(batch, shots - total.shots), rng)
         if progress:

@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from hypothesis import settings
 
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
@@ -9,3 +10,18 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+_approx = pytest.approx
+
+
+def _relative_approx(expected, rel=None, abs=None, nan_ok=False):
+    """`pytest.approx` with no absolute tolerance unless a test states one.
+
+    pytest's own is 1e-12, within which any two error rates of a good protocol are equal.
+    """
+    if abs is None:
+        rel, abs = 1e-6 if rel is None else rel, 0
+    return _approx(expected, rel, abs, nan_ok)
+
+
+pytest.approx = _relative_approx

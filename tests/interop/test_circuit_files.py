@@ -120,7 +120,9 @@ def test_stock_qiskit_loads_the_files_and_its_own_export_keeps_the_sites(tmp_pat
     with (tmp_path / "qpy").open("rb") as file:
         assert qpy.load(file) == [circuit]
     for stock in (qasm2.load(tmp_path / "qasm2"), qasm3.load(tmp_path / "qasm3")):
-        assert accepted_outcomes(stock.decompose("noisy_*"), 1) == pytest.approx([1, 0])
+        assert accepted_outcomes(stock.decompose("noisy_*"), 1) == pytest.approx(
+            [1, 0], 1e-9, 1e-25
+        )
         for dumps in (qasm2.dumps, qasm3.dumps):
             assert listing(from_qasm(dumps(stock))) == listing(circuit)
 

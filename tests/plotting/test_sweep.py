@@ -19,11 +19,13 @@ def test_points_lie_on_the_exact_curve(quantity, tmp_path):
         (ax,) = figure.axes
         assert legend(figure) == [STEANE.name, "frames", "exact"]
         eps, values = ax.lines[-1].get_data()
-        assert np.allclose(values, getattr(qm.analyze(STEANE), quantity)(eps))
+        assert np.allclose(values, getattr(qm.analyze(STEANE), quantity)(eps), atol=0)
         for point, drawn in zip(result, ax.containers, strict=True):
             rate = getattr(point.samples, quantity)
             assert drawn.lines[0].get_xydata().tolist() == [[point.eps, rate]]
-            assert np.allclose(drawn.lines[2][0].get_segments()[0][:, 1], [rate.low, rate.high])
+            assert np.allclose(
+                drawn.lines[2][0].get_segments()[0][:, 1], [rate.low, rate.high], atol=0
+            )
 
 
 def test_bounds_own_axes_and_names(tmp_path):

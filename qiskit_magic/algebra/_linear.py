@@ -1,28 +1,15 @@
 """Linear algebra over GF(p) on plain NumPy arrays. Vectors are rows.
 
-Odd fields are galois's. GF(2) is eliminated on packed integers, because importing galois takes a
-second that every command would pay.
+Odd fields are eliminated by FLINT, and GF(2) on packed integers. galois is not used: its fields are
+shared by the whole process, and either take seconds to compile or change the user's mode.
 """
 
-import functools
-from typing import Any
-
 import numpy as np
+from flint import nmod_mat
 from numpy.typing import ArrayLike
 
 from qiskit_magic.algebra._bits import Matrix as Matrix
 from qiskit_magic.algebra._bits import echelon, from_ints, to_ints
-
-_COMPILE_STEPS = 2_000_000
-"""Past this, an elimination over an odd field repays the seconds that compiling takes."""
-
-
-@functools.cache
-def field(p: int) -> Any:
-    """The galois class of an odd field, set up so that it needs no compilation."""
-    import galois
-
-    return galois.GF(p, compile="python-calculate")
 
 
 def _plain(array: ArrayLike, p: int) -> Matrix:
@@ -38,10 +25,8 @@ def row_basis(matrix: Matrix, p: int = 2) -> Matrix:
     """The reduced row echelon form, without its zero rows."""
     if p == 2:
         return from_ints(echelon(to_ints(matrix)), matrix.shape[1])
-    if matrix.size * min(matrix.shape) > _COMPILE_STEPS:
-        field(p).compile("jit-calculate")
-    reduced = _plain(field(p)(matrix).row_reduce() if matrix.size else matrix, p)
-    return reduced[np.flatnonzero(reduced.any(axis=1))]
+    reduced, count = nmod_mat(*matrix.shape, _plain(matrix, p).ravel().tolist(), p).rref()
+    return _plain(list(map(int, reduced.entries())), p).reshape(matrix.shape)[:count]
 
 
 def pivots(reduced: Matrix) -> list[int]:

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-import galois
 import numpy as np
+from flint import fmpz
 
 from qiskit_magic._base import validate
 from qiskit_magic._base.errors import MagicError, SizeLimitError
@@ -22,7 +22,7 @@ def odd_prime(value: object) -> int:
         raise SizeLimitError(f"p must be an odd prime of at most {MAX_PRIME}, got {p}")
     if p == 2:
         raise MagicError("p must be an odd prime, got 2; the rest of qiskit_magic is for qubits")
-    if p < 2 or not galois.is_prime(p):
+    if p < 2 or not fmpz(p).is_prime():
         raise MagicError(f"p must be an odd prime such as 3, 5 or 7, got {p}")
     return p
 

@@ -1,8 +1,10 @@
 """Families of inner codes with a closed form (arXiv:1703.07847, Sections 3.2 and 6, Appendix A)."""
 
 import itertools
+import math
 
 import numpy as np
+from flint import fmpz, fq_default_ctx, fq_default_poly_ctx
 from scipy.linalg import circulant
 
 from qiskit_magic._base import validate
@@ -70,8 +72,6 @@ def bch(n: int, d: int) -> InnerCode:
     >>> bch(31, 5)
     <InnerCode [[31,11,5]], normal>
     """
-    import galois  # on use, since it takes a second
-
     check_length(n := validate.integer("n", n, 7))
     d = validate.integer("d", d, 2, n)
     m = next((m for m in range(1, _MAX_FIELD_BITS + 1) if pow(2, m, n) == 1), None)
@@ -80,15 +80,19 @@ def bch(n: int, d: int) -> InnerCode:
             f"n must divide 2^m − 1 for some m up to {_MAX_FIELD_BITS}, as 31, 63 and 127 do, "
             f"got {n}"
         )
-    if bch_zeros(n, d) is None:
+    if (zeros := bch_zeros(n, d)) is None:
         most = next(designed for designed in range(2, d + 1) if not bch_zeros(n, designed)) - 1
         remedy = f"d must be at most {most}" if most > 1 else "choose another n, such as 31 or 63"
         raise MagicError(
             f"the BCH code of length {n} and designed distance {d} does not contain its dual; "
             + remedy
         )
-    field = galois.GF(2**m, compile="python-calculate")
-    return InnerCode(np.array(galois.BCH(n, d=d, extension_field=field).H))
+    field = fq_default_ctx(2, m)  # modulo the Conway polynomial, so its generator is primitive
+    root, ring = field.gen() ** ((2**m - 1) // n), fq_default_poly_ctx(field)
+    generator = math.prod(ring([root**i, 1]) for i in zeros)
+    parity_check = [int(c.is_one()) for c in ((ring.gen() ** n + 1) // generator).coeffs()]
+    word = np.pad(parity_check, (0, len(zeros) - 1))
+    return InnerCode([np.roll(word, shift) for shift in range(len(zeros))])
 
 
 def quadratic_residue(p: int) -> InnerCode:
@@ -97,10 +101,8 @@ def quadratic_residue(p: int) -> InnerCode:
     >>> quadratic_residue(47).distance()
     11
     """
-    import galois  # on use, since it takes a second
-
     check_length(p := validate.integer("p", p, 7))
-    if p % 8 != 7 or not galois.is_prime(p):
+    if p % 8 != 7 or not fmpz(p).is_prime():
         raise MagicError(f"p must be a prime that is 7 modulo 8 (7, 23, 31, 47, 71, …), got {p}")
     word = np.zeros(p, dtype=np.uint8)
     word[np.arange(p) ** 2 % p] = 1

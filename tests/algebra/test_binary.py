@@ -1,5 +1,6 @@
 """Properties of the binary algebra, against enumeration."""
 
+import galois
 import numpy as np
 import pytest
 import scipy.sparse
@@ -118,7 +119,7 @@ def test_enumeration_limits():
 def test_each_way_to_give_a_matrix(matrix):
     spaced = [" ".join(row) for row in _bits.to_strings(matrix)]
     ways = [matrix.tolist(), matrix.astype(float), matrix.astype(bool), spaced, iter(matrix)]
-    for value in *ways, scipy.sparse.csr_array(matrix), _linear.field(2)(matrix):
+    for value in *ways, scipy.sparse.csr_array(matrix), galois.GF2(matrix):
         result = _matrix.binary_matrix("m", value)
         assert (type(result), result.dtype, result.flags.writeable) == (np.ndarray, np.uint8, False)
         assert np.array_equal(result, matrix)

@@ -23,10 +23,9 @@ def test_a_bad_seed_is_named(function, arguments, seed):
         function(*arguments, seed=seed)
 
 
-def test_a_large_elimination_is_compiled_and_right():
+def test_a_large_elimination_is_right():
     p = 251
     matrix = np.random.default_rng(0).integers(p, size=(100, 210))
     basis = _linear.null_space(matrix, p)
-    assert _linear.field(p).ufunc_mode == "jit-calculate"
     assert len(basis) == 110
     assert not (matrix @ basis.T % p).any()

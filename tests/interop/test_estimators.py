@@ -9,7 +9,7 @@ import sys
 import pytest
 from qdk import qre
 from qdk.qre import instruction_ids as ids
-from qdk.qre import models
+from qdk.qre import models, property_keys
 from qualtran import surface_code
 from qualtran.resource_counting import GateCounts
 
@@ -118,6 +118,18 @@ def test_in_qdks_estimator(use_graph):
     for entry in table:
         assert entry.factories[ids.T].error_rate in offered
         assert 10**4 * 3.5e-8 < entry.error <= 0.01
+
+
+@pytest.mark.parametrize("distance", [25, 31])
+def test_the_algorithm_keeps_its_own_code(distance):
+    """The factory may choose any distance, and a low one would do for the algorithm too."""
+    code, factory = models.SurfaceCode.q(distance=distance), plan_of(STEANE, 1e-7)
+    query = code * qm.interop.qdk_factory(factory)
+    patches = surface_code.FastDataBlock.get_n_tiles(10) * (2 * distance**2 - 1)
+    for use_graph in (True, False):
+        table = qre.estimate(Chain(), MACHINE, query, max_error=0.01, use_graph=use_graph)
+        used = {entry.properties[property_keys.PHYSICAL_COMPUTE_QUBITS] for entry in table}
+        assert used == {patches}
 
 
 def test_qdk_is_imported_with_its_telemetry_off():

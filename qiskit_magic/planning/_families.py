@@ -23,6 +23,11 @@ def bravyi_haah_protocols() -> tuple[Protocol, ...]:
     return tuple(bravyi_haah_protocol(k) for k in range(2, 23, 2))
 
 
+def most_tolerant_protocol() -> Protocol:
+    """Above this one's threshold no built-in candidate lowers the error per output."""
+    return get_protocol("steane")
+
+
 def _grids() -> Iterator[Grid]:
     steane, color = Layer("cells", 3), Layer("cells", 5)
     for rows, columns in [(2, 2), (5, 2), (7, 2), (7, 6), (7, 8), (9, 4), (10, 4), (13, 4)]:

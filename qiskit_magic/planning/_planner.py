@@ -1,5 +1,6 @@
 """`plan`: from a target error and a qubit budget to the cheapest rounds."""
 
+import functools
 import math
 import warnings
 from collections.abc import Iterable, Sequence
@@ -7,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from qiskit_magic._base import validate
 from qiskit_magic._base.errors import MagicError, SizeLimitError
 from qiskit_magic.analysis._floor import clifford_floor
-from qiskit_magic.planning._families import built_in_protocols
+from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
 from qiskit_magic.planning._plan import Plan
-from qiskit_magic.planning._pool import Pool, analysis_of, width
+from qiskit_magic.planning._pool import Pool, analysis_of, figures, width
 from qiskit_magic.planning._search import Goal, Search
 from qiskit_magic.protocols._protocol import Protocol
 
@@ -122,6 +123,13 @@ class Planner:
         self.own = _checked_protocols(protocols, built_in)
         self.protocols = [*self.own, *(built_in_protocols() if built_in else ())]
         self.pool = Pool(self.protocols, form)
+        # A first round must lower the error. These few show whether any can, without a search.
+        self._openers = [*self.own, *([most_tolerant_protocol()] if built_in else ())]
+
+    @functools.cached_property
+    def _is_hopeless(self) -> bool:
+        found = (figures(p, self.eps) for p in self._openers)
+        return not any(f and f.error < self.eps for f in found)
 
     def cheapest(self, target: float, budget: float) -> Plan | None:
         """The cheapest plan, if there is any."""
@@ -131,6 +139,8 @@ class Planner:
 
     def least(self, goal: Goal, target: float, budget: float) -> Plan | None:
         """The best plan by one measure, among those that lower the error to the target."""
+        if self._is_hopeless:
+            return None
         indices = Search(self.pool, self.eps, target, budget, goal).run(self.max_rounds)
         rounds = [self.pool.protocols[i] for i in indices]
         return Plan(rounds, self.eps, self.form, budget) if rounds else None
@@ -160,9 +170,10 @@ class Planner:
                     f"{start}no protocol that fits has figures at this input error, so "
                     f"{undistilled}; those of {name} hold for ε ≤ {limit:.2g}"
                 )
+            known = [p for p in fitting if p in self._openers or not self._is_hopeless]
             return (
                 f"{start}the input error is above the threshold of every protocol that fits and "
-                f"has figures there, so {undistilled}{self._threshold_hint(fitting)}"
+                f"has figures there, so {undistilled}{self._threshold_hint(known)}"
             )
         rounds = f"{self.max_rounds} round{'s' * (self.max_rounds > 1)}"
         if wider := self.least("qubits", target, math.inf) if budget < math.inf else None:
@@ -179,7 +190,9 @@ class Planner:
     def _threshold_hint(fitting: Sequence[Protocol]) -> str:
         """For one output the block's threshold is the output's. For more it is a lower bound."""
         single = [p for p in fitting if p.num_outputs == 1] or fitting
-        threshold, name = max((analysis_of(p).threshold or 0, p.name) for p in single)
+        threshold, name = (
+            max((analysis_of(p).threshold or 0, p.name) for p in single) if single else (0, "")
+        )
         return f"; {name} helps below {threshold:.4g}" if threshold else ""
 
 

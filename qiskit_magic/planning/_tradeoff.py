@@ -1,8 +1,9 @@
 """`tradeoff`: the cost against the qubit budget or the target, beside the classic schemes."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from qiskit_magic._base import validate
@@ -14,11 +15,21 @@ from qiskit_magic.planning._planner import MAX_ROUNDS, Planner, checked_budget, 
 from qiskit_magic.protocols._catalogue import get_protocol
 from qiskit_magic.protocols._protocol import Protocol
 
-SERIES = {"best": "best plan", "bravyi_kitaev": "Bravyi–Kitaev", "bravyi_haah": "Bravyi–Haah"}
+SERIES = {
+    "baseline": "Bravyi–Kitaev + Bravyi–Haah",
+    "best": "best plan",
+    "bravyi_kitaev": "Bravyi–Kitaev alone",
+    "bravyi_haah": "Bravyi–Haah alone",
+}
+MAX_STEPS = 1000
+"""Of one series, between two neighbouring rows."""
 
 
 class TradeoffRow(NamedTuple):
-    """The cheapest plans for one question. Each is None if it cannot reach the target."""
+    """The cheapest plans for one question. Each is None if it cannot reach the target.
+
+    The last two use one family alone. The plan to compare with is in `Tradeoff.baselines`.
+    """
 
     target_error: float
     max_qubits: int | None
@@ -27,36 +38,103 @@ class TradeoffRow(NamedTuple):
     bravyi_haah: Plan | None
 
 
+class Step(NamedTuple):
+    """A range of budgets or of targets in which one plan is the cheapest."""
+
+    low: float
+    high: float
+    plan: Plan
+
+
 @dataclass(frozen=True)
 class Tradeoff(Reportable):
-    """What `tradeoff` returns."""
+    """What `tradeoff` returns.
+
+    Attributes:
+        rows: One for each target or budget.
+        baselines: For each row, the cheapest plan that mixes Bravyi–Kitaev and Bravyi–Haah rounds
+            freely, in the compact form. It is None where they cannot reach the target.
+    """
 
     rows: tuple[TradeoffRow, ...]
+    baselines: tuple[Plan | None, ...]
     _by_qubits: bool
     _title: str
+    _planners: dict[str, Planner] = field(repr=False, compare=False)
+
+    def _plans(self, key: str) -> Sequence[Plan | None]:
+        return self.baselines if key == "baseline" else [getattr(row, key) for row in self.rows]
+
+    def _places(self) -> list[Any]:
+        return [row.max_qubits if self._by_qubits else row.target_error for row in self.rows]
+
+    def _steps(self, key: str) -> list[Step]:
+        """The cost of a series over the whole range of the rows, from the hardest question on.
+
+        A plan stays the cheapest as the question gets harder, until it no longer answers it. So
+        one search for each step finds them all. Past `MAX_STEPS` a gap is left.
+        """
+        row, planner = self.rows[0], self._planners[key]
+        known = dict(zip(self._places(), self._plans(key), strict=True))
+        places = sorted(known, reverse=True)
+        steps: list[Step] = []
+        for high, low in itertools.pairwise([*places, places[-1]]):
+            plan = known[high]
+            for _ in range(MAX_STEPS):
+                if plan is None:
+                    break
+                edge = plan.num_qubits if self._by_qubits else plan._cautious_error
+                steps.append(Step(max(edge, low), high, plan))
+                if edge <= low:
+                    break
+                high = edge
+                if self._by_qubits:
+                    plan = planner.cheapest(row.target_error, edge - 1)
+                else:
+                    plan = planner.cheapest(math.nextafter(edge, 0), row.max_qubits or math.inf)
+        return steps[::-1]
 
     def _figures(self) -> list[dict[str, Any]]:
         return [
-            {key: v._figures() if isinstance(v, Plan) else v for key, v in row._asdict().items()}
-            for row in self.rows
+            {
+                key: value._figures() if isinstance(value, Plan) else value
+                for key, value in (row._asdict() | {"baseline": baseline}).items()
+            }
+            for row, baseline in zip(self.rows, self.baselines, strict=True)
         ]
 
     def _table(self) -> Table:
         def cost(plan: Plan | None) -> str:
             return "–" if plan is None else "≈ " * (not plan.is_exact) + f"{plan.cost:,.1f}"
 
+        def gain(baseline: Plan | None, best: Plan | None) -> str:
+            if baseline is None or best is None:
+                return "–"
+            mark = "≈ " * (not (baseline.is_exact and best.is_exact))
+            return f"{mark}{baseline.cost / best.cost:.2f}"
+
         rows = [
             (
                 row.max_qubits if self._by_qubits else f"{row.target_error:g}",
-                *(cost(getattr(row, key)) for key in SERIES),
+                cost(baseline),
+                cost(row.best),
+                gain(baseline, row.best),
                 row.best.num_qubits if row.best else "",
                 row.best._label if row.best else "",
             )
-            for row in self.rows
+            for row, baseline in zip(self.rows, self.baselines, strict=True)
         ]
-        header = ("budget" if self._by_qubits else "target", *SERIES.values(), "qubits", "rounds")
-        note = "Noisy T per accepted output. – is out of reach, and ≈ rests on an approximation."
-        return Table(self._title, rows, header, [note])
+        first = "budget" if self._by_qubits else "target"
+        header = (first, "baseline", "best plan", "gain", "qubits", "rounds")
+        largest = max(p.num_outputs for p in bravyi_haah_protocols())
+        notes = [
+            "Noisy T per accepted output. – is out of reach, and ≈ rests on an approximation.",
+            f"The baseline mixes Bravyi–Kitaev and Bravyi–Haah (k ≤ {largest}) rounds, in the "
+            "compact form.",
+        ]
+        if self._planners["best"].form != "compact":
+            notes.append("The best plan is in the wider encoded form; ask for compact to match it.")
+        return Table(self._title, rows, header, notes)
 
 
 def tradeoff(
@@ -72,12 +150,13 @@ def tradeoff(
 ) -> Tradeoff:
     """`plan` for a list of targets or a list of budgets, as a table that can be plotted.
 
-    Each row also has the best concatenation of Bravyi–Kitaev rounds alone, and of Bravyi–Haah
-    rounds alone, under the same rules (compare arXiv:1703.07847, Section 6).
+    The baseline is the best concatenation of Bravyi–Kitaev and Bravyi–Haah rounds, under the same
+    rules (compare arXiv:1703.07847, Section 6). These rivals are always counted in their narrowest
+    form, the compact one: ``form`` is that of the best plan.
 
-    >>> row, = tradeoff(input_error=1e-3, target_error=[5e-12], max_qubits=32).rows
-    >>> round(row.best.cost), round(row.bravyi_kitaev.cost), row.bravyi_haah
-    (26, 228, None)
+    >>> costs = tradeoff(input_error=1e-3, target_error=[1e-12], max_qubits=50)
+    >>> round(costs.baselines[0].cost, 1), round(costs.rows[0].best.cost, 1)
+    (51.2, 36.3)
     """
     validate.progress(progress)
     targets, budgets = _listed(target_error), _listed(max_qubits)
@@ -90,20 +169,22 @@ def tradeoff(
         for target in targets or [target_error]
         for budget in budgets or [max_qubits]
     ]
-    planners = [
-        Planner(input_error, form, max_rounds, protocols, built_in),
-        Planner(input_error, form, max_rounds, [get_protocol("bravyi-kitaev")], False),
-        Planner(input_error, form, max_rounds, bravyi_haah_protocols(), False),
-    ]
-    rows = []
+    kitaev, haah = [get_protocol("bravyi-kitaev")], bravyi_haah_protocols()
+    rivals = {"baseline": [*kitaev, *haah], "bravyi_kitaev": kitaev, "bravyi_haah": haah}
+    planners = {"best": Planner(input_error, form, max_rounds, protocols, built_in)}
+    for key, family in rivals.items():
+        planners[key] = Planner(input_error, "compact", max_rounds, family, False)
+    rows, baselines = [], []
     for target, budget in questions:
-        plans = (planner.cheapest(target, budget) for planner in planners)
-        rows.append(TradeoffRow(target, None if budget == math.inf else int(budget), *plans))
+        plans = {key: planner.cheapest(target, budget) for key, planner in planners.items()}
+        baselines.append(plans.pop("baseline"))
+        rows.append(TradeoffRow(target, None if budget == math.inf else int(budget), **plans))
         if progress:
             progress(len(rows), len(questions))
     limit = f"within {max_qubits} qubits" if max_qubits is not None else "on any number of qubits"
     fixed = f"to {rows[0].target_error:g}" if budgets else limit
-    return Tradeoff(tuple(rows), bool(budgets), f"From {planners[0].eps:g} {fixed}, {form} form")
+    title = f"From {planners['best'].eps:g} {fixed}"
+    return Tradeoff(tuple(rows), tuple(baselines), bool(budgets), title, planners)
 
 
 def _listed(value: object) -> list[Any] | None:

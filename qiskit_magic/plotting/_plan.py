@@ -1,20 +1,23 @@
 """The cost of the cheapest plan against the qubit budget or the target error."""
 
 import math
+from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogLocator
 
 from qiskit_magic._base.errors import MagicError
-from qiskit_magic.planning._tradeoff import SERIES, Tradeoff
+from qiskit_magic.planning._tradeoff import SERIES, Step, Tradeoff
 from qiskit_magic.plotting._figure import axes_or_new, color
 
 
 def plot_tradeoff(tradeoff: Tradeoff, *, ax: Axes | None = None) -> Figure:
-    """Draw the result of `tradeoff`. An open marker rests on an approximation.
+    """Draw the result of `tradeoff`. Open markers and dashes rest on an approximation.
 
-    Between two points a line keeps the cost of the harder one, whose plan serves there too.
+    The markers are its rows. The lines are the cost at every budget or target between them, which
+    takes one more search for each step.
 
     Args:
         tradeoff: What `tradeoff` returned.
@@ -23,28 +26,48 @@ def plot_tradeoff(tradeoff: Tradeoff, *, ax: Axes | None = None) -> Figure:
     if not isinstance(tradeoff, Tradeoff):
         raise MagicError(f"tradeoff must be what tradeoff() returns, got {tradeoff!r:.60}")
     figure, ax = axes_or_new(ax)
-    axis = "max_qubits" if tradeoff._by_qubits else "target_error"
-    rows = sorted(tradeoff.rows, key=lambda row: getattr(row, axis))
-    places = [getattr(row, axis) for row in rows]
-    for index, (key, label) in enumerate(SERIES.items()):
-        plans, shade, marker = [getattr(row, key) for row in rows], color(index), "os^"[index]
-        costs = [plan.cost if plan else math.nan for plan in plans]
-        label += "" if any(plans) else " (out of reach)"
-        ax.plot(places, costs, marker=marker, color=shade, drawstyle="steps-post", label=label)
-        rough = [i for i, plan in enumerate(plans) if plan and not plan.is_exact]
-        if rough:
-            x, y = [places[i] for i in rough], [costs[i] for i in rough]
-            ax.plot(x, y, marker, color=shade, markerfacecolor="white", zorder=3)
+    places = tradeoff._places()
+    for index, (key, name) in enumerate(SERIES.items()):
+        plans, steps = tradeoff._plans(key), tradeoff._steps(key)
+        style: dict[str, Any] = {"color": color(index), "zorder": 3 if index < 2 else 2}
+        width, size = (2, 6) if index < 2 else (0.8, 3)
+        label = f"{name}, {tradeoff._planners[key].form}" + " (out of reach)" * (not steps)
+        ax.plot(*_corners(steps), linewidth=width, label=label, **style)
+        if rough := [(s.plan.cost, s.low, s.high) for s in steps if not s.plan.is_exact]:
+            dashes = {"linestyles": [(0, (1, 2))], "linewidth": width, "zorder": style["zorder"]}
+            ax.hlines(*np.transpose(rough), colors="white", **dashes)
+        for is_exact, face in ((True, style["color"]), (False, "white")):
+            points = [
+                (place, plan.cost)
+                for place, plan in zip(places, plans, strict=True)
+                if plan and plan.is_exact == is_exact
+            ]
+            if points:
+                x, y = np.transpose(points)
+                ax.plot(x, y, "so^v"[index], markersize=size, markerfacecolor=face, **style)
     ax.update_datalim([(place, 1) for place in places], updatey=False)
-    if not any(getattr(row, key) for row in rows for key in SERIES):
+    if not any(any(tradeoff._plans(key)) for key in SERIES):
         ax.set_ylim(1, 1000)
     ax.set(xscale="log", yscale="log", ylabel="noisy T per accepted output")
     ax.set_title(tradeoff._title, fontsize="medium")
     ax.set_xlabel("qubit budget" if tradeoff._by_qubits else "target error per output")
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
-    if tradeoff._by_qubits and 4 <= places[-1] / places[0] <= 1000:
+    if tradeoff._by_qubits and 4 <= max(places) / min(places) <= 1000:
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
         ax.xaxis.set_minor_formatter("")
     ax.legend(fontsize="small")
     return figure
+
+
+def _corners(steps: list[Step]) -> tuple[list[float], list[float]]:
+    """The line through the steps, broken where they leave a gap."""
+    x: list[float] = []
+    y: list[float] = []
+    for low, high, plan in steps:
+        if x and x[-1] < low:
+            x.append(low)
+            y.append(math.nan)
+        x += [low, high]
+        y += [plan.cost, plan.cost]
+    return x, y

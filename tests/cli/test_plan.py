@@ -26,6 +26,8 @@ def test_own_protocols_the_tradeoff_and_its_plot(cli, tmp_path):
     assert (tmp_path / "cost.png").read_bytes().startswith(b"\x89PNG")
     rows = json.loads(cli(*arguments, "--tradeoff", "--json").out)["tradeoff"]["max_qubits"]
     assert rows[0]["best"] is None and rows[-1]["best"]["num_qubits"] == 16
+    assert rows[-1]["baseline"]["cost"] <= rows[-1]["bravyi_haah"]["cost"]
+    assert rows[-1]["bravyi_kitaev"]["form"] == "compact"
 
 
 def test_the_clifford_floor_is_said_once(cli, recwarn):

@@ -1,5 +1,6 @@
 import functools
 import math
+import re
 import warnings
 
 import numpy as np
@@ -7,9 +8,9 @@ import pytest
 
 import qiskit_magic as qm
 from qiskit_magic.analysis._floor import clifford_floor
-from qiskit_magic.planning._families import built_in_protocols
+from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
 from qiskit_magic.planning._planner import Planner
-from qiskit_magic.planning._pool import Pool, figures
+from qiskit_magic.planning._pool import Pool, analysis_of, figures
 from qiskit_magic.protocols._grids import Grid, Layer
 from tests.oracle import random_protocol
 from tests.simulation.agreement import assert_binomial
@@ -260,9 +261,35 @@ def test_tradeoff_rows_are_plans_beside_the_classic_schemes():
     assert (narrow.best, narrow.bravyi_kitaev, narrow.bravyi_haah) == (None, None, None)
     assert middle.best.cost == qm.plan(target_error=1e-9, max_qubits=30, **own).cost
     assert middle.bravyi_kitaev.cost == pytest.approx(15**2 / 0.999**15, rel=1e-5)
-    assert middle.bravyi_haah.cost == pytest.approx(14 * 7 / 0.999**14, rel=1e-3)
+    assert middle.bravyi_haah.cost < 14 * 7 / 0.999**14  # two rounds of 14 → 2
     assert all("bravyi-haah" in p.name for p in wide.bravyi_haah.rounds)
     assert "Bravyi–Haah" in str(result) and "<table>" in result._repr_html_()
+
+
+def test_the_baseline_is_the_rivals_mixed_and_at_their_narrowest():
+    result = qm.tradeoff(input_error=1e-3, target_error=1e-12, max_qubits=[30, 50])
+    for baseline, (_, _, _, kitaev, haah) in zip(result.baselines, result.rows, strict=True):
+        assert [p.t_count for p in baseline.rounds] == [15, 74]
+        assert baseline.num_qubits == sum(p.circuit("compact").num_qubits for p in baseline.rounds)
+        assert baseline.cost == pytest.approx(15 / 0.999**15 * 74 / 22, rel=1e-5)
+        assert baseline.cost < min(kitaev.cost, haah.cost)
+        assert kitaev.form == haah.form == "compact"
+    assert re.search(r"budget +baseline.*\n  50 +51\.2 +≈ 36\.3 +≈ 1\.41", str(result), re.DOTALL)
+
+
+def test_no_built_in_candidate_helps_above_the_most_tolerant_ones_threshold():
+    threshold = analysis(most_tolerant_protocol()).threshold
+    rates = np.array([threshold * (1 + 1e-6), 0.15, 0.2, 0.3, 0.4, 0.49])
+    for r in map(analysis_of, built_in_protocols()):
+        assert r.valid_up_to < threshold or (r.marginal_error(rates) > rates).all()
+
+
+def test_an_input_above_every_threshold_is_refused_without_a_search(monkeypatch):
+    monkeypatch.setattr("qiskit_magic.planning._planner.Search", None)
+    with pytest.raises(qm.MagicError, match=r"above the threshold.*helps below 0\.1415"):
+        qm.plan(input_error=0.2, target_error=1e-9)
+    with pytest.raises(qm.MagicError, match="above the threshold"):
+        qm.plan(input_error=0.2, target_error=1e-9, max_qubits=6)
 
 
 @pytest.mark.parametrize(

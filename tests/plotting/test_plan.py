@@ -1,27 +1,71 @@
+import itertools
+
 import numpy as np
 import pytest
 
 import qiskit_magic as qm
+from qiskit_magic.planning import _tradeoff
+from qiskit_magic.planning._families import bravyi_haah_protocols
 from qiskit_magic.plotting._figure import save_figure
 
 PROTOCOLS = [qm.get_protocol("7"), qm.get_protocol("best-3-50")]
 OWN = {"input_error": 1e-3, "protocols": PROTOCOLS, "built_in": False}
 
 
-def test_the_lines_are_the_rows():
+KITAEV, HAAH = [qm.get_protocol("15")], list(bravyi_haah_protocols())
+SERIES = {
+    "Bravyi–Kitaev + Bravyi–Haah, compact": {"protocols": KITAEV + HAAH, "form": "compact"},
+    "best plan, encoded": {},
+    "Bravyi–Kitaev alone, compact": {"protocols": KITAEV, "form": "compact"},
+    "Bravyi–Haah alone, compact": {"protocols": HAAH, "form": "compact"},
+}
+
+
+def lines(result):
+    (ax,) = qm.plotting.plot_tradeoff(result).axes
+    return dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+
+
+def drawn(line, place):
+    """The height of a line just to the right of a place."""
+    corners = itertools.pairwise(line.get_path().vertices)
+    return next((a[1] for a, b in corners if a[0] <= place < b[0] and a[1] == b[1]), None)
+
+
+@pytest.mark.parametrize(
+    ("axis", "ends", "fixed", "between"),
+    [
+        ("max_qubits", [45, 4, 10], {"target_error": 1e-7}, range(4, 45, 3)),
+        ("target_error", [1e-6, 1e-21], {"max_qubits": 20}, np.geomspace(2e-21, 9e-7, 15)),
+    ],
+)
+def test_between_the_rows_the_lines_are_what_plan_gives(axis, ends, fixed, between):
+    found = lines(qm.tradeoff(**OWN, **fixed, **{axis: ends}))
+    assert list(found) == list(SERIES)
+    for (label, options), place in itertools.product(SERIES.items(), between):
+        try:
+            cost = pytest.approx(qm.plan(**OWN | options, **fixed, **{axis: place}).cost)
+        except qm.MagicError:
+            cost = None
+        assert drawn(found[label], place) == cost
+
+
+def test_an_approximation_has_an_open_marker():
     result = qm.tradeoff(target_error=1e-7, max_qubits=[40, 5, 10], **OWN)
     (ax,) = qm.plotting.plot_tradeoff(result).axes
-    best, approximate, *classic = ax.lines
-    wide, _, narrow = (row.best for row in result.rows)
-    np.testing.assert_array_equal(
-        best.get_xydata().T, [[5, 10, 40], [np.nan, narrow.cost, wide.cost]]
-    )
-    assert approximate.get_xydata().tolist() == [[40, wide.cost]]
-    assert [line.get_label() for line in classic] == ["Bravyi–Kitaev", "Bravyi–Haah"]
+    hollow = [line.get_xydata().tolist() for line in ax.lines if line.get_mfc() == "white"]
+    assert [[40, result.rows[0].best.cost]] in hollow
+
+
+def test_steps_that_were_not_searched_are_not_drawn(monkeypatch):
+    monkeypatch.setattr(_tradeoff, "MAX_STEPS", 1)
+    result = qm.tradeoff(target_error=1e-7, max_qubits=[10, 45], **OWN)
+    best = lines(result)["best plan, encoded"]
+    assert (drawn(best, 20), drawn(best, 40)) == (None, result.rows[1].best.cost)
 
 
 def test_nothing_in_reach_still_draws(tmp_path):
-    figure = qm.plotting.plot_tradeoff(qm.tradeoff(target_error=[1e-9, 1e-12], max_qubits=5, **OWN))
+    figure = qm.plotting.plot_tradeoff(qm.tradeoff(target_error=[1e-9, 1e-12], max_qubits=4, **OWN))
     save_figure(figure, tmp_path / "empty.png")
     assert all("out of reach" in line.get_label() for line in figure.axes[0].lines)
 

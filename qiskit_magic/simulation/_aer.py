@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 import psutil
-from qiskit_aer import AerError, AerSimulator
+from qiskit import QuantumCircuit
+from qiskit_aer import AerSimulator
 
 from qiskit_magic._base import validate
 from qiskit_magic._base.errors import MagicError, SizeLimitError
+from qiskit_magic.simulation import _gpu, _jobs
 
 DEVICES = ("CPU", "GPU")
 
@@ -21,14 +23,35 @@ Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 
 def checked_device(device: str) -> str:
-    """Return "CPU" or "GPU". Aer itself accepts a missing GPU, and fails only in the run."""
+    """Return "CPU" or "GPU". The GPU build lists a GPU where there is none, so one is tried."""
+    if (name := _built_for(device)) == "GPU":
+        trial = QuantumCircuit(1)
+        trial.measure_all()
+        try:
+            _jobs.result(simulator("statevector", 1, device=name), trial, {"shots": 1})
+        except MagicError as error:
+            raise MagicError(
+                f"Aer's GPU build is installed, but cannot use a CUDA device ({error}); see that "
+                '`nvidia-smi` lists one and CUDA_VISIBLE_DEVICES allows it, or use device="CPU"'
+            ) from error
+    return name
+
+
+def _built_for(device: str) -> str:
     name = validate.choice("device", device.upper() if isinstance(device, str) else device, DEVICES)
     if name == "GPU" and name not in AerSimulator().available_devices():
         raise MagicError(
-            'device="GPU" needs Aer\'s GPU build and a CUDA device, and Aer finds none: run '
-            '`pip uninstall qiskit-aer && pip install qiskit-aer-gpu`, or use device="CPU"'
+            'device="GPU" needs Aer\'s GPU build, and this is the CPU build, which installing this '
+            "package or an extra puts back: run `pip uninstall -y qiskit-aer qiskit-aer-gpu && "
+            'pip install qiskit-aer-gpu`, or use device="CPU"'
         )
     return name
+
+
+def check_duration(shots: int, work: int) -> None:
+    """Refuse more shots, of so many amplitude updates each, than anybody could wait for."""
+    seconds = shots * work * _jobs.SECONDS_PER_UPDATE
+    validate.duration(f"{shots:.0e} shots", seconds, "for T noise, use sample() or analyze()")
 
 
 def state_bytes(method: str, num_qubits: int) -> int:
@@ -69,7 +92,7 @@ def simulator(
     Fusion misapplies some products of gates, truncation deletes projectors, and the automatic
     method can give one random trajectory for an average. So none of them is used.
     """
-    device = checked_device(device)
+    device = _built_for(device)
     check_memory(method, num_qubits, remedy)
     return AerSimulator(
         method=method, device=device, fusion_enable=False, enable_truncation=False, **options
@@ -78,13 +101,13 @@ def simulator(
 
 def run(backend: AerSimulator, circuit: Any, rng: np.random.Generator, **options: Any) -> Any:
     """Run one circuit as one job and return its ``Result``. Aer's failures become errors."""
+    shots = validate.shots(options.setdefault("shots", backend.options.shots))
+    check_duration(shots, _jobs.work(backend, circuit, 1))
     seed = int(rng.integers(1 << 62))  # shot i gets seed + i, so nearby seeds would share shots
-    try:
-        result = backend.run(circuit, seed_simulator=seed, **options).result()
-    except AerError as error:
-        raise MagicError(
-            f"Aer could not run the circuit: {error.message}; transpile it to standard gates"
-        ) from error
-    if not result.success:
-        raise MagicError(f"Aer could not run the circuit: {' '.join(str(result.status).split())}")
-    return result
+
+    def job(given: QuantumCircuit, **more: Any) -> Any:
+        return _jobs.result(backend, given, {"seed_simulator": seed} | more | options)
+
+    return (
+        _gpu.run(backend, circuit, job, shots) if backend.options.device == "GPU" else job(circuit)
+    )

@@ -11,18 +11,19 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import Instruction
-from qiskit.circuit.library import HGate, SXdgGate, SXGate, UnitaryGate
+from qiskit.circuit.library import CXGate, HGate, SXdgGate, SXGate, UnitaryGate
 from qiskit_aer.library import SaveProbabilities
 from scipy.optimize import brentq
 
-from qiskit_magic.simulation import _aer
+from qiskit_magic.algebra._bits import ones
+from qiskit_magic.simulation import _aer, _gpu
 from qiskit_magic.simulation._channels import Axial, Noise
 from qiskit_magic.simulation._experiment import Experiment, Site, Step
 from qiskit_magic.simulation._merged import Layer
 from qiskit_magic.synthesis._parity import Term
 from qiskit_magic.synthesis._sites import T_ANGLE
 
-_BATCH_QUBITS = 15
+_BATCH_QUBITS = {"CPU": 15, "GPU": 20}
 """Narrower circuits are widened up to this by qubits that number the trajectories of a batch."""
 
 _MAX_INDEX_QUBITS = 10
@@ -67,9 +68,17 @@ class Trajectories:
             if isinstance(step.operation, Site | Layer)
         }
         layers = [layer for layer, _, _ in self._layers.values()]
+        self._widest = _gpu.MAX_GATE_QUBITS if device == "GPU" else sys.maxsize
+        merged = [layer for layer in layers if layer.num_qubits <= self._widest]
+        wide = [layer for layer in layers if layer.num_qubits > self._widest]
+        self._ancillas = max((layer.summed for layer in wide), default=0)
+        """The spare qubits for the layers that are too wide for one gate."""
+        width = experiment.width + self._ancillas
+        free = self._widest - max((layer.num_qubits for layer in merged), default=1)
+        self._room = min(max(_BATCH_QUBITS[device] - width, 0), _MAX_INDEX_QUBITS, free)
         # A layer's phases take twice a state's memory, and its entries, as a list, eight times.
-        needs = (max(layer.wires + 1, layer.num_qubits + 3) for layer in layers)
-        _aer.check_memory("statevector", max(needs, default=0))
+        needs = (max(layer.wires + 1, layer.num_qubits + 3) for layer in merged)
+        _aer.check_memory("statevector", max(width, *needs, 0))
         self.is_random = any(theta for _, _, theta in self._layers.values())
         """Whether trajectories differ at all."""
         self.work = (len(experiment.steps) << experiment.width) + sum(
@@ -79,7 +88,9 @@ class Trajectories:
         gates = len(experiment.steps) + sum(len(layer.terms) for layer in layers)
         self.rounding = sys.float_info.epsilon * math.sqrt(gates)
         """How far rounding may move the final state, in norm."""
-        self.drift = sys.float_info.epsilon * len(experiment.steps)
+        self.drift = sys.float_info.epsilon * (
+            len(experiment.steps) + sum(len(layer.terms) + layer.summed for layer in wide)
+        )
         """How far rounding may change that norm, in proportion."""
 
     def _layer(self, step: Step) -> tuple[Layer, Any, float]:
@@ -100,9 +111,9 @@ class Trajectories:
     def batch(self, limit: int, rng: np.random.Generator) -> tuple[Any, Any]:
         """For up to ``limit`` trajectories, the probability of acceptance and of a wrong output."""
         experiment = self._experiment
-        room = min(max(_BATCH_QUBITS - experiment.width, 0), _MAX_INDEX_QUBITS)
-        spare = min(room, (limit - 1).bit_length())
+        spare = min(self._room, (limit - 1).bit_length())
         index = tuple(-1 - i for i in range(spare))
+        ancillas = tuple(-1 - spare - i for i in range(self._ancillas))
         steps = [Step(HGate(), (qubit,)) for qubit in index]
         for step in experiment.steps:
             if id(step) in self._layers:
@@ -110,18 +121,37 @@ class Trajectories:
                 angles = means + rng.uniform(-theta, theta, (1 << spare, len(means)))
                 turns = _TO_Z.get(getattr(step.operation, "axis", "z"), ())
                 steps += [Step(gate, (q,)) for gate in turns[:1] for q in step.qubits]
-                steps.append(_diagonal(layer.diagonals(angles).ravel(), step.qubits + index))
+                if layer.num_qubits <= self._widest:
+                    steps.append(_diagonal(layer.diagonals(angles).ravel(), step.qubits + index))
+                else:
+                    steps += _term_by_term(layer, angles, step.qubits + ancillas, index)
                 steps += [Step(gate, (q,)) for gate in turns[1:] for q in step.qubits]
             elif experiment.role(step) == "check":
                 steps.append(_diagonal(np.array([1, 0j]), step.qubits))
             elif step.name not in ("measure", "reset", "delay"):  # a reset would renormalise
                 steps.append(step)
-        circuit = experiment.circuit(lambda step: [step], _fused(steps), spare)
-        saved = [*experiment.outputs, *range(experiment.width, circuit.num_qubits)]
+        circuit = experiment.circuit(lambda step: [step], _fused(steps), spare + len(ancillas))
+        saved = [*experiment.outputs, *range(experiment.width, experiment.width + spare)]
         circuit.append(SaveProbabilities(len(saved)), saved)
         data = _aer.run(self._backend, circuit, rng, shots=1).data()["probabilities"]
         probabilities = data.reshape(1 << spare, -1)[:limit] * (1 << spare)
         return probabilities.sum(axis=1), probabilities[:, 1:].sum(axis=1)
+
+
+def _term_by_term(
+    layer: Layer, angles: Any, wires: tuple[int, ...], index: tuple[int, ...]
+) -> Iterator[Step]:
+    """A layer in narrow gates. Its summed wires are qubits again, which start and end in |0⟩."""
+    summed = wires[layer.num_qubits : layer.wires]
+    yield from (Step(HGate(), (qubit,)) for qubit in summed)
+    for term, column in zip(layer.terms, angles.T, strict=True):
+        if term.parity:  # otherwise it is a global phase
+            target, *others = (wires[wire] for wire in ones(term.parity))
+            ladder = [Step(CXGate(), (other, target)) for other in others]
+            entries = Layer([term._replace(parity=1)], 1).diagonals(column[:, None]).ravel()
+            yield from (*ladder, _diagonal(entries, (target, *index)), *ladder)
+    for qubit in summed:
+        yield from (Step(HGate(), (qubit,)), _diagonal(np.array([1, 0j]), (qubit,)))
 
 
 def _diagonal(entries: Any, qubits: tuple[int, ...]) -> Step:

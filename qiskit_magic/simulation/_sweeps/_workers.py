@@ -2,12 +2,12 @@
 
 import itertools
 import queue
-import signal
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 
 import loky
 
+from qiskit_magic._base import processes
 from qiskit_magic._base.errors import MagicError, import_extra
 from qiskit_magic.protocols._protocol import Protocol
 from qiskit_magic.simulation._samples import Samples
@@ -22,8 +22,6 @@ CONNECT_SECONDS = 10
 _IN_FLIGHT = 1024
 _RESTARTS = 3
 """How often in a row the local pool may break with no chunk finished."""
-_IDLE_SECONDS = 20
-"""Then a worker exits, so none outlives a sweep that was killed."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 _RESUME = "if the sweep has a file, it holds the finished chunks and the same call resumes"
 
@@ -69,14 +67,7 @@ def locally(workers: int | None, remaining: Callable[[], Iterator[Task]], finish
         finish(chunk, samples)
 
     while True:
-        # Unlike multiprocessing, loky neither forks live threads nor runs the user's script again.
-        pool = loky.ProcessPoolExecutor(
-            count,
-            timeout=_IDLE_SECONDS,
-            initializer=signal.signal,
-            initargs=(signal.SIGINT, signal.SIG_IGN),
-            env=_ONE_THREAD,
-        )
+        pool = processes.pool(count, _ONE_THREAD)
         try:
             return _drive(pool, remaining(), finish_and_forgive, 2 * count, cancel=False)
         except BrokenExecutor as error:

@@ -1,0 +1,75 @@
+"""Running one Aer job so that Ctrl-C can stop it.
+
+Aer holds the interpreter's lock for a whole job and has no way to cancel one. So a long job goes
+to another process, which can be killed.
+"""
+
+import multiprocessing
+import weakref
+from concurrent.futures import BrokenExecutor
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import ForLoopOp, WhileLoopOp
+from qiskit_aer import AerError, AerSimulator
+
+from qiskit_magic._base import processes
+from qiskit_magic._base.errors import MagicError
+
+LONG_WORK = 1 << 31
+"""The amplitude updates from which a job is long: about four seconds."""
+
+SECONDS_PER_UPDATE = 2e-9
+
+_PASSES = 4
+"""What a ``while_loop`` is taken to need."""
+
+_POOLS: "weakref.WeakKeyDictionary[AerSimulator, Any]" = weakref.WeakKeyDictionary()
+"""A simulator's jobs share one process, which ends when the simulator is dropped."""
+
+
+def work(backend: AerSimulator, circuit: QuantumCircuit, shots: int) -> int:
+    """The amplitude updates of a job, with an allowance for each gate's overhead."""
+    width = circuit.num_qubits * (2 if backend.options.method == "density_matrix" else 1)
+    return int(shots * _length(circuit) * ((1 << width) + 1024))
+
+
+def _length(circuit: QuantumCircuit) -> int:
+    length = len(circuit.data)
+    for item in circuit.data if circuit.has_control_flow_op() else ():
+        if item.is_control_flow():
+            flow = item.operation
+            passes = _PASSES if isinstance(flow, WhileLoopOp) else 1
+            passes *= len(flow.params[0]) if isinstance(flow, ForLoopOp) else 1
+            length += passes * max(map(_length, flow.blocks))
+    return length
+
+
+def result(backend: AerSimulator, circuit: QuantumCircuit, options: dict[str, Any]) -> Any:
+    """The job's ``Result``, the same wherever it runs. Aer's failures become errors."""
+    is_worker = multiprocessing.parent_process() is not None  # then its parent can kill it
+    if is_worker or work(backend, circuit, options.get("shots", 1)) < LONG_WORK:
+        return _here(backend, circuit, options)
+    if backend not in _POOLS:
+        _POOLS[backend] = processes.pool(1)
+    try:
+        return _POOLS[backend].submit(_here, backend, circuit, options).result()
+    except BaseException as error:
+        _POOLS.pop(backend).shutdown(kill_workers=True)
+        if isinstance(error, BrokenExecutor):
+            raise MagicError("the process that ran Aer died, perhaps for lack of memory") from error
+        raise
+
+
+def _here(backend: AerSimulator, circuit: QuantumCircuit, options: dict[str, Any]) -> Any:
+    try:
+        outcome = backend.run(circuit, **options).result()
+    except AerError as error:
+        raise MagicError(
+            f"Aer could not run the circuit: {error.message}; transpile it to standard gates"
+        ) from error
+    except RuntimeError as error:  # from its C++, such as a CUDA failure
+        raise MagicError(f"Aer failed: {error}") from error
+    if not outcome.success:
+        raise MagicError(f"Aer could not run the circuit: {' '.join(str(outcome.status).split())}")
+    return outcome

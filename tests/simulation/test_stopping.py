@@ -1,0 +1,92 @@
+"""Ctrl-C stops Aer, and no process outlives the call that started it."""
+
+import contextlib
+import gc
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+import qiskit_magic as qm
+from qiskit_magic.simulation import _jobs
+
+posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
+
+ON_AER = 'qm.simulate(qm.get_protocol("23"), 0.01, form="encoded", method="shots", shots=50)'
+SWEEP = 'qm.sweep(qm.get_protocol("7"), 0.01, shots=1e13, workers=2)'
+
+
+def workers(parent):
+    found = []
+    for child in parent.children():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            found += [child] * ("popen_loky" in " ".join(child.cmdline()))
+    return found
+
+
+def is_over(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def wait_for(condition, seconds):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@posix
+@pytest.mark.parametrize(
+    ("call", "sent"),
+    [(ON_AER, "SIGINT"), (ON_AER, "SIGKILL"), (SWEEP, "SIGINT"), (SWEEP, "SIGKILL")],
+)
+def test_workers_end_with_their_parent(call, sent):
+    script = "import signal, qiskit_magic as qm\n"
+    script += f"signal.signal(signal.SIGINT, signal.default_int_handler)\n{call}"
+    parent = psutil.Popen([sys.executable, "-c", script], stderr=subprocess.DEVNULL)
+    started = [parent]
+    try:
+        wait_for(lambda: any(w.cpu_times().user > 1.5 for w in workers(parent)), 120)
+        started += workers(parent)
+        parent.send_signal(getattr(signal, sent))
+        wait_for(lambda: all(map(is_over, started)), 12)  # each would have run for many minutes
+        assert parent.wait() == -getattr(signal, sent)
+    finally:
+        for process in started:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
+
+
+def test_long_jobs_share_a_process_and_give_the_same_numbers(monkeypatch):
+    me, seen = psutil.Process(), set()
+    before = set(workers(me))
+
+    def run(progress=None):
+        options = {"shots": 2500, "seed": 1, "method": "random_angle", "progress": progress}
+        return qm.simulate(qm.get_protocol("7"), 0.05, **options)
+
+    expected = run()
+    monkeypatch.setattr(_jobs, "LONG_WORK", 0)
+    assert run(lambda *_: seen.update(set(workers(me)) - before)) == expected
+    assert len(seen) == 1
+    gc.collect()
+    wait_for(lambda: all(map(is_over, seen)), 12)
+
+
+def test_a_job_whose_process_dies_is_an_error(monkeypatch):
+    monkeypatch.setattr(_jobs, "LONG_WORK", 0)
+    before = set(workers(psutil.Process()))
+
+    def kill(*_):
+        for worker in set(workers(psutil.Process())) - before:
+            worker.kill()
+
+    with pytest.raises(qm.MagicError, match="process that ran Aer died"):
+        qm.simulate(qm.get_protocol("7"), 0.05, shots=5000, method="random_angle", progress=kill)

@@ -21,6 +21,11 @@ from qiskit_magic.simulation._sweeps import _engines, _file, _workers
 from qiskit_magic.simulation._sweeps._record import Chunk, Record, Setting, fingerprint
 from qiskit_magic.simulation._sweeps._result import Sweep, points_of
 
+_MAX_POINTS = 10**6
+_MAX_YEARS = 1000
+_FRESH_SEEDS = 10**10
+"""A spreadsheet rounds a number of twelve digits or more."""
+
 
 def sweep(
     protocols: Protocol | Iterable[Protocol],
@@ -61,7 +66,7 @@ def sweep(
     >>> [(point.eps, round(point.samples.acceptance, 2)) for point in result]
     [(0.01, 0.86), (0.02, 0.74)]
     """
-    shots = validate.integer("shots", shots, 1)
+    shots = validate.shots(shots)
     _check_workers(workers, executor, scheduler)
     validate.progress(progress)
     known: dict[str, Protocol] = {}
@@ -69,7 +74,9 @@ def sweep(
         as_layout(protocol)
         known.setdefault(fingerprint(protocol), protocol)
     settings = _settings(known, eps, engines, state_error, rotation_error)
-    drawn = int(generator(seed).integers(1 << 48))
+    seconds = sum(_engines.seconds(known[s.fingerprint], s, shots) for s in settings)
+    validate.duration("this sweep", seconds, "ask for fewer shots, or use analyze()", _MAX_YEARS)
+    drawn = int(generator(seed).integers(_FRESH_SEEDS if seed is None else 1 << 48))
 
     record = Record()
     record.names.update({key: protocol.name for key, protocol in known.items()})
@@ -111,7 +118,7 @@ def sweep(
 def _several(name: str, value: Any) -> list[Any]:
     value = value.tolist() if isinstance(value, np.ndarray) else value
     single = isinstance(value, str) or not isinstance(value, Iterable)
-    if not (values := [value] if single else list(value)):
+    if not (values := [value] if single else validate.items(name, value, _MAX_POINTS)):
         raise MagicError(f"{name} is empty; give at least one")
     return values
 
@@ -128,8 +135,9 @@ def _settings(
     names = [validate.choice("engine", e, _engines.ENGINES) for e in _several("engines", engines)]
     inputs = _where_it_applies(protocols, "input", state_error)
     rotations = _where_it_applies(protocols, "rotation", rotation_error)
-    points = dict.fromkeys(itertools.product(protocols, names, rates))
-    settings = [Setting(*point, inputs.get(point[0]), rotations.get(point[0])) for point in points]
+    grid = itertools.product(protocols, dict.fromkeys(names), dict.fromkeys(rates))
+    points = validate.items("the sweep's list of points", grid, _MAX_POINTS)
+    settings = [Setting(p, e, rate, inputs.get(p), rotations.get(p)) for p, e, rate in points]
     for setting in settings:
         _engines.check(protocols[setting.fingerprint], setting)
     return settings

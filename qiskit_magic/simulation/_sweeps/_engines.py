@@ -36,8 +36,12 @@ def check(protocol: Protocol, setting: Setting) -> None:
         check_samplable(_rates(setting), remedy)
 
 
-def chunks(protocol: Protocol, setting: Setting, seed: int, gap: range) -> Iterator[Chunk]:
-    """Some shots, cut at the multiples of a power of ten that takes a second or so."""
+def seconds(protocol: Protocol, setting: Setting, shots: int) -> float:
+    """Roughly the processor time of some shots. It follows from their cost, not from a clock."""
+    return shots / _shots_per_second(protocol, setting)
+
+
+def _shots_per_second(protocol: Protocol, setting: Setting) -> float:
     layout = protocol._layout
     sites = site_count(layout)
     slowdown = 1 if layout.is_classical else 10
@@ -47,7 +51,12 @@ def chunks(protocol: Protocol, setting: Setting, seed: int, gap: range) -> Itera
         rate = min(1e8 / slowdown / sites, 1e5)
     else:
         rate = 2**28 / sites / (2**protocol.compact_qubits + 1024)
-    size, start = 10 ** int(math.log10(max(rate, 1))), gap.start
+    return float(rate)
+
+
+def chunks(protocol: Protocol, setting: Setting, seed: int, gap: range) -> Iterator[Chunk]:
+    """Some shots, cut at the multiples of a power of ten that takes a second or so."""
+    size, start = 10 ** int(math.log10(max(_shots_per_second(protocol, setting), 1))), gap.start
     while start < gap.stop:
         stop = min((start // size + 1) * size, gap.stop)
         yield Chunk(setting, seed, start, stop - start)

@@ -4,6 +4,8 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from qiskit_magic._base.text import readable
+
 
 @dataclass(frozen=True)
 class Table:
@@ -15,12 +17,12 @@ class Table:
     notes: Sequence[str] = ()
 
     def __str__(self) -> str:
-        cells = [[str(cell) for cell in row] for row in [self.header, *self.rows] if row]
+        cells = [[readable(str(cell)) for cell in row] for row in [self.header, *self.rows] if row]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         if self.header:
             cells.insert(1, ["-" * width for width in widths])
         lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
-        return "\n".join([self.title, *lines, *self.notes])
+        return readable("\n".join([self.title, *lines, *self.notes]))
 
     def _repr_html_(self) -> str:
         def line(tag: str, row: Sequence[object]) -> str:

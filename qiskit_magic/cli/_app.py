@@ -1,14 +1,17 @@
 """Collects the subcommands, and turns errors into one line and an exit status."""
 
+import codecs
 import importlib
 import pkgutil
 import sys
+import warnings
 from collections.abc import Sequence
 
 import typer
 
 import qiskit_magic
 from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base.text import readable
 from qiskit_magic.cli import _commands
 
 
@@ -41,12 +44,29 @@ def _build() -> typer.Typer:
     return app
 
 
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return readable(error.object[error.start : error.end], "ascii"), error.end
+
+
+def _warn(message: Warning | str, *_: object, **__: object) -> None:
+    _tell(f"warning: {message}")
+
+
+def _tell(message: str) -> None:
+    print(readable(message, getattr(sys.stderr, "encoding", None)), file=sys.stderr)
+
+
 def main(args: Sequence[str] | None = None) -> None:
     """Run the command line and exit: with 0 on success, and with 1 or 2 on bad input."""
-    if hasattr(sys.stdout, "reconfigure"):  # a legacy code page has no ε
-        sys.stdout.reconfigure(errors="backslashreplace")
+    codecs.register_error("qiskit-magic", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # for what Typer prints: a legacy code page has no ε
+            stream.reconfigure(errors="qiskit-magic")
     try:
-        _build()(args=args, prog_name="qiskit-magic")
+        with warnings.catch_warnings():
+            warnings.showwarning = _warn
+            _build()(args=args, prog_name="qiskit-magic")
     except (MagicError, ImportError, OSError, MemoryError) as error:
-        print(f"error: {error or 'out of memory'}", file=sys.stderr)
+        _tell(f"error: {str(error) or 'out of memory'}")
         raise SystemExit(1) from None

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from qiskit_magic._base.text import readable
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 
 
@@ -26,7 +28,8 @@ def _plain(value: Any) -> Any:
 
 def emit(as_json: bool, data: Any, *tables: object) -> None:
     """Print ``data`` as JSON, or else the tables."""
-    print(json.dumps(_plain(data), indent=2) if as_json else "\n\n".join(map(str, tables)))
+    text = json.dumps(_plain(data), indent=2) if as_json else "\n\n".join(map(str, tables))
+    print(readable(text))
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""Changes that suit a protocol's circuit to a device, before any qubit is chosen."""
+"""Changes that suit a protocol's circuit to a device."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,7 +6,35 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Qubit
 
-from qiskit_magic.synthesis._sites import input_label, only_carries_label
+from qiskit_magic.hardware._fences import find_sites
+from qiskit_magic.synthesis._sites import SITE_WIDTHS, input_label, is_noisy, only_carries_label
+
+
+def all_labels_or_none(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit if each site is still one labelled gate, and else a copy with no such label.
+
+    Qiskit keeps the label of a native gate, and drops or spreads that of any other.
+    """
+    whole = (
+        [SITE_WIDTHS.get(gate.label) for gate in site.operations] == [len(site.qubits)]
+        and site.operations[0].num_qubits == len(site.qubits)
+        for site in find_sites(circuit)
+    )
+    return circuit if all(whole) else _unlabelled(circuit)
+
+
+def _unlabelled(circuit: QuantumCircuit) -> QuantumCircuit:
+    result = circuit.copy()
+    for position, item in enumerate(circuit.data):
+        if item.is_control_flow():
+            operation = item.operation.replace_blocks([*map(_unlabelled, item.operation.blocks)])
+        elif is_noisy(item):
+            operation = item.operation.to_mutable()
+            operation.label = None
+        else:
+            continue
+        result.data[position] = item.replace(operation=operation)
+    return result
 
 
 def without_input_gates(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -24,7 +52,10 @@ def without_input_gates(circuit: QuantumCircuit) -> QuantumCircuit:
                 dropped |= {before, position}
     result = circuit.copy_empty_like()
     for position, item in enumerate(circuit.data):
-        if position not in dropped:
+        if item.is_control_flow():
+            blocks = [without_input_gates(block) for block in item.operation.blocks]
+            result.append(item.replace(operation=item.operation.replace_blocks(blocks)), copy=False)
+        elif position not in dropped:
             result.append(item, copy=False)
     return result
 

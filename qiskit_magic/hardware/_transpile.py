@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction
 from qiskit.exceptions import QiskitError
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Layout, PassManager, Target, generate_preset_pass_manager
@@ -16,7 +17,11 @@ from qiskit_magic.algebra._random import generator
 from qiskit_magic.hardware._device import BROKEN, Device, patch, two_qubit_gates
 from qiskit_magic.hardware._fences import fenced, find_sites
 from qiskit_magic.hardware._placement import Placement, SketchBuilder, can_place, placed
-from qiskit_magic.hardware._rewrite import with_fresh_qubits, without_input_gates
+from qiskit_magic.hardware._rewrite import (
+    all_labels_or_none,
+    with_fresh_qubits,
+    without_input_gates,
+)
 from qiskit_magic.protocols._encoded import UnalignedBuilder
 from qiskit_magic.protocols._protocol import Protocol
 from qiskit_magic.simulation import _aer
@@ -42,7 +47,7 @@ def transpile_protocol(
     Output i ends on the qubit ``circuit.layout.final_index_layout()[i]``, and `find_sites` finds
     the sites. The compact form's parity networks are synthesised for the coupling map, and the
     result is the best of that and of Qiskit's own routing. Without ``reset``, each check gets
-    fresh qubits.
+    fresh qubits. The sites keep their labels, which `noise_model` goes by, only if all can.
 
     Args:
         protocol: A protocol, or a circuit with noisy sites, which is routed as it stands.
@@ -123,7 +128,7 @@ def _source(
 
 def suited(circuit: QuantumCircuit, device: Device) -> QuantumCircuit:
     """The circuit less what the device has no use for, or an error for what it cannot do."""
-    for item in circuit.data:
+    for item in _instructions(circuit):
         if (item.is_control_flow() or item.name == "measure") and not device.has(item.name):
             raise MagicError(
                 f"the circuit needs the instruction {item.name}, which {device.name} does not "
@@ -137,6 +142,13 @@ def suited(circuit: QuantumCircuit, device: Device) -> QuantumCircuit:
     if not device.reads_labels:
         circuit = without_input_gates(circuit)
     return circuit if device.has("reset") else with_fresh_qubits(circuit)
+
+
+def _instructions(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
+    for item in circuit.data:
+        yield item
+        for block in getattr(item.operation, "blocks", ()) if item.is_control_flow() else ():
+            yield from _instructions(block)
 
 
 def _check_width(width: int, device: Device, *, encoded: bool = False, fresh: bool = False) -> None:
@@ -188,7 +200,7 @@ def transpiled(
     if result.layout is None:  # nothing had to move, and the caller still needs to be told so
         trivial = Layout.generate_trivial_layout(*result.qubits)
         result = PassManager([SetLayout(trivial), ApplyLayout()]).run(result)
-    return result
+    return all_labels_or_none(result)
 
 
 def _check_sites(before: QuantumCircuit, after: QuantumCircuit) -> None:

@@ -1,19 +1,22 @@
 """A Qiskit backend for noisy distillation circuits of any width."""
 
 import collections
+import functools
 import importlib.metadata
+import inspect
 import uuid
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import ForLoopOp, IfElseOp, Instruction, SwitchCaseOp, WhileLoopOp
+from qiskit import QuantumCircuit
+from qiskit.circuit import Instruction, get_control_flow_name_mapping
+from qiskit.circuit.controlflow import BreakLoopOp, ContinueLoopOp
 from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
 from qiskit.providers import BackendV2, JobStatus, JobV1, Options
 from qiskit.result import Result
-from qiskit.transpiler import Target, TranspilerError
+from qiskit.transpiler import Target
 
 from qiskit_magic._base import validate
 from qiskit_magic._base.errors import MagicError
@@ -21,18 +24,21 @@ from qiskit_magic._base.rates import Rates
 from qiskit_magic.algebra._random import generator
 from qiskit_magic.protocols._blocks import BLOCK_NAMES
 from qiskit_magic.simulation import _aer
-from qiskit_magic.simulation._blocks._compile import compile_circuit
-from qiskit_magic.simulation._blocks._program import Program, Unsupported
+from qiskit_magic.simulation._blocks._compile import compile_steps, is_one_program, read_blocks
+from qiskit_magic.simulation._blocks._passes import Passes
+from qiskit_magic.simulation._blocks._program import Unsupported
 from qiskit_magic.simulation._blocks._run import outcomes
-from qiskit_magic.simulation._noise import noise_model
-from qiskit_magic.simulation._unroll import Flattened
+from qiskit_magic.simulation._plain import PlainRun
+
+_Batches = Callable[[int, np.random.Generator], Iterable[list[bytes]]]
+"""Runs so many shots on the fast path."""
 
 
 class MagicSimulator(BackendV2):
     """A simulator with the stochastic model of Section 5.2 on the noisy sites of a circuit.
 
-    Its counts have the distribution that Aer gives under `noise_model`. A circuit in the "blocks"
-    form runs on its logical qubits alone, whatever else it holds, so its width does not matter.
+    The faults are those of `noise_model`, drawn afresh on each pass of a loop. A circuit in the
+    "blocks" form runs on its logical qubits alone, loops included, so its width does not matter.
     Any other circuit goes to Aer, or is refused if it is too wide. Each result's
     ``metadata["engine"]`` is "blocks" or "aer", and for Aer ``metadata["reason"]`` says why.
 
@@ -68,8 +74,8 @@ class MagicSimulator(BackendV2):
         self._target = Target(num_qubits=None)
         for name, gate in get_standard_gate_name_mapping().items():
             self._target.add_instruction(gate, name=name)
-        classes = {"unitary": UnitaryGate, "if_else": IfElseOp, "for_loop": ForLoopOp}
-        classes |= {"while_loop": WhileLoopOp, "switch_case": SwitchCaseOp}
+        classes = {"unitary": UnitaryGate, **get_control_flow_name_mapping()}
+        classes |= {"break_loop": BreakLoopOp, "continue_loop": ContinueLoopOp}
         for name, kind in (classes | dict.fromkeys(BLOCK_NAMES, Instruction)).items():
             self._target.add_instruction(kind, name=name)
 
@@ -77,6 +83,19 @@ class MagicSimulator(BackendV2):
     def target(self) -> Target:
         """Qiskit's standard gates and the blocks, on any number of qubits."""
         return self._target
+
+    @property
+    def coupling_map(self) -> None:
+        """Any two qubits can interact."""
+        # Aer's and IBM's samplers swap a backend for a copy made by AerSimulator.from_backend,
+        # which would have no noise. This is the only call of theirs that reaches us.
+        frame = inspect.currentframe()
+        caller = frame.f_back.f_globals.get("__name__") if frame and frame.f_back else None
+        if caller == "qiskit_aer.backends.aer_simulator":
+            raise MagicError(
+                "Aer cannot copy MagicSimulator, as IBM's and Aer's SamplerV2 ask it to, without "
+                "losing the noise; use qiskit.primitives.BackendSamplerV2(backend=backend)"
+            )
 
     @property
     def max_circuits(self) -> None:
@@ -103,12 +122,11 @@ class MagicSimulator(BackendV2):
         plans = list(map(self._plan, circuits))
         results = []
         for circuit, plan in zip(circuits, plans, strict=True):
-            if isinstance(plan, Program):
-                data, metadata = _counts(plan, shots, memory, rng), {"engine": "blocks"}
+            if isinstance(plan, PlainRun):
+                data = plan.data(shots, memory, rng)
+                metadata = {"engine": "aer", "reason": plan.reason}
             else:
-                simulator, flat, reason = plan
-                outcome = _aer.run(simulator, flat, rng, shots=shots, memory=memory)
-                data, metadata = outcome.data(0), {"engine": "aer", "reason": reason}
+                data, metadata = _counts(plan(shots, rng), memory), {"engine": "blocks"}
             results.append(
                 {"shots": shots, "success": True, "status": "DONE", "meas_level": 2}
                 | {"data": data, "header": _header(circuit), "metadata": metadata}
@@ -117,28 +135,23 @@ class MagicSimulator(BackendV2):
         about |= {"job_id": str(uuid.uuid4()), "success": True, "status": "COMPLETED"}
         return _Job(self, Result.from_dict(about | {"results": results}))
 
-    def _plan(self, circuit: QuantumCircuit) -> Program | tuple[Any, QuantumCircuit, str]:
-        """The fast path's program, or else Aer, the circuit for it, and the reason."""
+    def _plan(self, circuit: QuantumCircuit) -> _Batches | PlainRun:
+        """The fast path, or else Aer."""
         try:
-            return compile_circuit(circuit, self._rates)
+            steps, scratch = read_blocks(circuit)
+            clbits, kept = [*circuit.clbits, *scratch], circuit.num_clbits
+            if is_one_program(steps):
+                return functools.partial(outcomes, compile_steps(steps, clbits, kept, self._rates))
+            return functools.partial(Passes(steps, clbits, self._rates).outcomes, kept)
         except Unsupported as error:
             reason = str(error)
-        opened = Flattened(circuit)
-        remedy = f"the circuit {circuit.name!r} needs Aer because {reason}"
-        simulator = _aer.simulator("statevector", opened.circuit.num_qubits, remedy=remedy)
-        try:
-            flat = transpile(opened.circuit, simulator, optimization_level=0)
-        except TranspilerError as error:
-            raise MagicError(f"{remedy}, and Aer cannot run it: {error.message}") from None
-        eps, inputs, rotations = self._rates
-        noise = noise_model(eps, state_error=inputs, rotation_error=rotations)
-        simulator.set_options(noise_model=noise)
+        plain = PlainRun(circuit, self._rates, reason)
         if any(self._rates):
-            _warn_of_lost_noise(circuit.name, opened)
-        return simulator, flat, reason
+            _warn_of_lost_noise(circuit.name, plain)
+        return plain
 
 
-def _warn_of_lost_noise(name: str, flat: Flattened) -> None:
+def _warn_of_lost_noise(name: str, flat: PlainRun) -> None:
     """Translating or decomposing a site strips or spreads its label, and so changes its noise."""
     if flat.spoilt:
         trouble = f"{flat.spoilt} sites of the circuit {name!r} are no longer one labelled gate"
@@ -189,10 +202,10 @@ def _circuits(run_input: object) -> list[QuantumCircuit]:
     return circuits
 
 
-def _counts(program: Program, shots: int, memory: bool, rng: np.random.Generator) -> dict[str, Any]:
+def _counts(batches: Iterable[list[bytes]], memory: bool) -> dict[str, Any]:
     counts: collections.Counter[str] = collections.Counter()
     record: list[str] = []
-    for batch in outcomes(program, shots, rng):
+    for batch in batches:
         names = {key: hex(int.from_bytes(key, "little")) for key in set(batch)}
         named = list(map(names.__getitem__, batch))
         counts.update(named)

@@ -13,14 +13,14 @@ import numpy as np
 from qiskit.circuit import Gate
 from qiskit.circuit.library import RYGate, RZGate, UnitaryGate
 from qiskit.quantum_info import Operator, SuperOp
-from qiskit_aer.noise import PauliError, QuantumError
+from qiskit_aer.noise import QuantumError
 
 from qiskit_magic._base import validate
 from qiskit_magic._base.errors import MagicError
 from qiskit_magic._base.rates import Rates
-from qiskit_magic.simulation._backend_noise import BackendNoise
-from qiskit_magic.simulation._experiment import Site, Step
+from qiskit_magic.simulation._backend_noise import BackendNoise, plain_error
 from qiskit_magic.simulation._noise import equal_faults, flips
+from qiskit_magic.simulation._reader_steps import Site, Step
 from qiskit_magic.synthesis._gates import TO_Z_FRAME, to_circuit
 
 _FRAME = Operator(to_circuit(TO_Z_FRAME, 1))
@@ -63,8 +63,7 @@ class Noise:
             raise MagicError(
                 f"over_rotation must be an angle in radians from −π to π, got {over_rotation!r}"
             )
-        if isinstance(t_error, PauliError):
-            t_error = t_error.to_quantum_error()
+        t_error = plain_error(t_error, "t_error")
         if t_error is not None and not isinstance(t_error, QuantumError):
             raise MagicError(
                 "t_error must be an Aer QuantumError such as depolarizing_error(0.01, 1), "
@@ -116,7 +115,7 @@ class Noise:
 
     def excess(self, angle: float) -> float:
         """The over-rotation of a T or T† by ``angle``, which grows the angle's size."""
-        return self.over_rotation if angle > 0 else -self.over_rotation
+        return self.over_rotation if angle >= 0 else -self.over_rotation
 
     def at_site(self, step: Step) -> Iterator[Step]:
         """The gates and errors that go before a site's own gates."""

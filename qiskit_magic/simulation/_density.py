@@ -14,7 +14,8 @@ from qiskit_aer.noise import QuantumError
 from qiskit_magic.simulation import _aer
 from qiskit_magic.simulation._channels import Noise, superop
 from qiskit_magic.simulation._estimate import UNKNOWN, Estimate, upper_bound
-from qiskit_magic.simulation._experiment import Experiment, Step
+from qiskit_magic.simulation._experiment import Experiment
+from qiskit_magic.simulation._reader_steps import Step
 
 _PIECE_GATES = 60
 _PIECE_WORK = 1 << 30

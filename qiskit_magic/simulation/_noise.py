@@ -33,11 +33,6 @@ SITES = {
 """For each label, the field of `Rates` that applies and the Paulis that share it equally."""
 
 
-def is_site(operation: object) -> bool:
-    """Whether noise attaches to an operation."""
-    return getattr(operation, "label", None) in SITES
-
-
 @functools.lru_cache(maxsize=64)
 def equal_faults(rate: float, paulis: tuple[str, ...]) -> QuantumError:
     """With probability ``rate``, one of the Paulis, each as likely as the others."""

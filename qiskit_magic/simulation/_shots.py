@@ -9,9 +9,10 @@ from qiskit_aer.noise import NoiseModel, ReadoutError
 
 from qiskit_magic.simulation import _aer
 from qiskit_magic.simulation._channels import Noise
-from qiskit_magic.simulation._experiment import Experiment, Step
+from qiskit_magic.simulation._experiment import Experiment
 from qiskit_magic.simulation._noise import check_samplable
 from qiskit_magic.simulation._postselect import postselect
+from qiskit_magic.simulation._reader_steps import Step
 from qiskit_magic.simulation._samples import Samples
 
 _JOB_WORK = 1 << 30
@@ -20,7 +21,7 @@ _JOB_WORK = 1 << 30
 
 def shot_work(experiment: Experiment) -> int:
     """The cost of one shot in amplitude updates, with an allowance for each gate's overhead."""
-    return len(experiment.steps) * ((1 << experiment.width) + 1024)
+    return len(experiment.all_steps) * ((1 << experiment.width) + 1024)
 
 
 def run_shots(
@@ -51,14 +52,12 @@ def _noisy_circuit(experiment: Experiment, noise: Noise) -> tuple[QuantumCircuit
     Aer ties a readout error to a qubit. So an ideal readout of a qubit that is also measured
     noisily goes through a spare one.
     """
-    confusions = {}
-
-    def collect(step: Step) -> list[Step]:
-        if step.name == "measure" and not np.array_equal(noise.confusion(step), np.eye(2)):
-            confusions[step.qubits[0]] = noise.confusion(step)
-        return []
-
-    experiment.circuit(collect)
+    confusions = {
+        step.qubits[0]: confusion
+        for step in experiment.all_steps
+        if step.name == "measure"
+        and not np.array_equal(confusion := noise.confusion(step), np.eye(2))
+    }
     model = NoiseModel()
     for qubit, confusion in confusions.items():
         model.add_readout_error(ReadoutError(confusion), [experiment.wires[qubit]])

@@ -115,7 +115,8 @@ def simulate(
         measurement_error: The probability that a measurement is read wrongly.
         backend_noise: An Aer noise model for all gates. One with errors on particular qubits
             needs ``circuit``.
-        circuit: The protocol's circuit after transpiling, to run in place of a form.
+        circuit: The protocol's circuit, to run in place of a form. It may be transpiled,
+            scheduled, or repeated inside control flow.
         device: "CPU", or "GPU" for Aer's GPU build.
         progress: Called with the work done and the work planned, in shots where there are any.
 
@@ -138,7 +139,10 @@ def simulate(
         _subject.check_size(layout, form, method, noise)
         gates = functools.partial(_subject.own_experiment, protocol, form, noise)
     elif form is None:
-        notes, gates = [], functools.partial(_subject.given_experiment, protocol, circuit, device)
+        notes = []
+        gates = functools.partial(
+            _subject.given_experiment, protocol, circuit, noise, device, notes
+        )
     else:
         raise MagicError("give form or circuit, not both: a circuit already has its form")
     merged = functools.partial(_subject.merged_experiment, layout) if form == "compact" else None
@@ -151,6 +155,7 @@ def simulate(
             if ideal
             else "The circuit's own readout is noisy, and its faults count as output errors."
         )
+    notes += noise.backend.notes() if noise.backend else ()
     if shots and outcome.shots is None:
         notes.append('A density matrix takes no shots; method="shots" samples them.')
     return Simulation(

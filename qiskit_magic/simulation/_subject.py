@@ -11,10 +11,13 @@ from qiskit_magic.protocols._protocol import Protocol
 from qiskit_magic.simulation import _aer
 from qiskit_magic.simulation._angles import Trajectories
 from qiskit_magic.simulation._channels import Axial, Noise
-from qiskit_magic.simulation._experiment import Experiment, site_count
+from qiskit_magic.simulation._experiment import Experiment, output_qubits, site_count
 from qiskit_magic.simulation._merged import merged_circuit
+from qiskit_magic.simulation._outputs import find_outputs
+from qiskit_magic.simulation._reader import read
+from qiskit_magic.simulation._reader_sites import site_numbers
 from qiskit_magic.simulation._shots import run_shots
-from qiskit_magic.synthesis._sites import fence_index, only_carries_label
+from qiskit_magic.synthesis._sites import only_carries_label
 
 _TRIAL_SHOTS = 64
 
@@ -58,24 +61,39 @@ def own_experiment(protocol: Protocol, form: str, noise: Noise) -> Experiment:
     return Experiment.read(protocol._layout, circuit)
 
 
-def given_experiment(protocol: Protocol, circuit: QuantumCircuit, device: str) -> Experiment:
-    """A caller's circuit, once it is seen to have the protocol's sites and to work unharmed."""
+def given_experiment(
+    protocol: Protocol, circuit: QuantumCircuit, noise: Noise, device: str, notes: list[str]
+) -> Experiment:
+    """A caller's circuit, once it is seen to have the protocol's sites and to work unharmed.
+
+    What the caller should know about the way that it was read is added to ``notes``.
+    """
     if not isinstance(circuit, QuantumCircuit):
         raise MagicError(f"circuit must be a QuantumCircuit, got {circuit!r:.60}")
     if circuit.num_parameters:
         raise MagicError("circuit has unbound parameters; give them values with assign_parameters")
     layout, sizes = protocol._layout, {register.name: register.size for register in circuit.cregs}
-    found = [i for item in circuit.data if (i := fence_index(item.operation)) is not None]
-    if sorted(found) != list(range(expected := site_count(layout))):
+    reading = read(circuit, noise.backend.knows) if noise.backend else read(circuit)
+    found, expected = site_numbers(reading.steps), site_count(layout)
+    may_retry = circuit.has_control_flow_op()
+    if not set(found) >= set(range(expected)) or (len(found) > expected and not may_retry):
         raise MagicError(
-            f"circuit must have each of the {expected} sites of {protocol.name} once, between its "
-            f"labelled barriers, and has {len(found)} sites; make it from this protocol's "
-            "encoded or compact form, and keep the barriers"
+            f"circuit must have each of the {expected} sites of {protocol.name} between its "
+            f"labelled barriers, once unless it has control flow, and has {len(found)} sites; "
+            "make it from this protocol's circuit, and keep the barriers"
         )
     if layout.check_bits(compact=True) and "check" not in sizes:
         raise MagicError("circuit must have the register 'check' that the protocol's circuit has")
-    experiment = Experiment.read(layout, circuit)
-    if len(experiment.outputs) != layout.num_outputs or not _is_faultless(experiment, device):
+    experiment = Experiment.of(layout, circuit, reading)
+    if "out" not in sizes:
+        stated = output_qubits(layout, circuit)
+        if outputs := find_outputs(experiment, layout, stated, device):
+            experiment = experiment.with_readout(layout, outputs)
+        if outputs and outputs != stated:
+            notes.append(f"The outputs were found on qubits {outputs}, which no layout states.")
+    written = {bit for step in experiment.all_steps for bit in step.clbits}
+    read_out = sum(experiment.roles.get(bit) == "out" for bit in written)
+    if read_out != layout.num_outputs or not _is_faultless(experiment, device):
         raise MagicError(
             f"without noise, circuit does not always accept and give the outputs of "
             f'{protocol.name}; build it from that protocol, with output="H" if it has no readout'

@@ -44,6 +44,12 @@ def input_label(num_qubits: int) -> str:
     return f"noisy_input_{num_qubits}"
 
 
+SITE_WIDTHS = dict.fromkeys([*T_LABELS.values(), ROTATION_LABEL], 1) | {
+    input_label(width): width for width in range(1, MAX_INPUT_QUBITS + 1)
+}
+"""The number of qubits of the gate that has each label."""
+
+
 def is_noisy(item: CircuitInstruction) -> bool:
     """Whether an instruction has the label of a site's gate."""
     return bool((item.label or "").startswith("noisy_"))

@@ -127,7 +127,7 @@ def test_an_edited_block_goes_to_aer_or_is_refused():
         qm.MagicSimulator(0).run(wide)
 
 
-def test_a_loop_goes_to_aer():
+def test_a_loop_stays_on_the_fast_path():
     circuit = blocks("4", readout=False)
     circuit.add_register(out := ClassicalRegister(1, "out"))
     with circuit.for_loop(range(3)):
@@ -135,7 +135,7 @@ def test_a_loop_goes_to_aer():
     circuit.measure(0, out)
     result = qm.MagicSimulator(0).run(circuit, shots=20).result()
     assert result.get_counts() == {"1 000": 20}
-    assert "for_loop" in result.results[0].metadata["reason"]
+    assert result.results[0].metadata == {"engine": "blocks"}
 
 
 @pytest.mark.parametrize("custom", [False, True])

@@ -1,11 +1,11 @@
-"""Reading a circuit, instruction by instruction, into a program."""
+"""Turning the steps of a circuit into a program."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import ClassicalRegister, Clbit, IfElseOp, Instruction
+from qiskit.circuit import Clbit, Instruction
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator, Pauli
 
@@ -15,17 +15,18 @@ from qiskit_magic.protocols._blocks import BLOCK_NAMES, CHECK, ROTATIONS, descri
 from qiskit_magic.simulation import _draw
 from qiskit_magic.simulation._blocks._logic import run_check, run_rotations
 from qiskit_magic.simulation._blocks._program import (
-    Gate,
     Noise,
     Program,
     Unitary,
     Unsupported,
-    largest_cluster,
+    check_joined,
 )
-from qiskit_magic.simulation._blocks._vectors import MAX_CLUSTER
 from qiskit_magic.simulation._blocks._wires import Register
-from qiskit_magic.simulation._noise import SITES, is_site
-from qiskit_magic.simulation._unroll import unrolled
+from qiskit_magic.simulation._noise import SITES
+from qiskit_magic.simulation._reader import Reading, read
+from qiskit_magic.simulation._reader_logic import Formula, evaluate
+from qiskit_magic.simulation._reader_sites import check_labels
+from qiskit_magic.simulation._reader_steps import Assign, Flow, Step, Steps, walk
 
 MAX_MATRIX_QUBITS = 10
 
@@ -33,64 +34,78 @@ _UNITARY_TOLERANCE = 1e-4
 """Looser than the test that Qiskit's `UnitaryGate` makes."""
 
 
-def compile_circuit(circuit: QuantumCircuit, rates: Rates) -> Program:
-    """The program of a circuit that has blocks.
+_NOT_GATES = ("measure", "reset", "store", "while", "for", CHECK, ROTATIONS)
+
+
+def read_blocks(circuit: QuantumCircuit) -> Reading:
+    """A circuit's steps, with its checks and rotation lists left whole.
+
+    Raises:
+        Unsupported: If it has no blocks.
+    """
+    names = set()
+
+    def keep(operation: Any) -> bool:
+        names.add(operation.name)
+        return operation.name in (CHECK, ROTATIONS)
+
+    reading = read(circuit, keep)
+    check_labels(reading.steps)
+    if names.isdisjoint(BLOCK_NAMES):
+        raise Unsupported('it has no blocks, which protocol.circuit("blocks") gives')
+    return reading
+
+
+def is_one_program(steps: Steps) -> bool:
+    """Whether the only control flow is branches around gates."""
+    flows = (step for step in steps if isinstance(step.operation, Flow))
+    return all(step.name not in _NOT_GATES for step in walk(flows))
+
+
+def compile_steps(steps: Steps, clbits: Sequence[Clbit], kept: int, rates: Rates) -> Program:
+    """The program of such steps, which gives the first ``kept`` of their classical bits.
 
     Raises:
         Unsupported: If the fast path cannot run it exactly.
     """
-    compiler = _Compiler(circuit, rates)
-    compiler.read(circuit, range(circuit.num_qubits), range(circuit.num_clbits), None)
-    if not compiler.has_blocks:
-        raise Unsupported('it has no blocks, which protocol.circuit("blocks") gives')
-    program = compiler.program
-    joined = largest_cluster(step.wires for step in program.general if isinstance(step, Gate))
-    if joined > MAX_CLUSTER:
-        raise Unsupported(
-            f"gates outside the blocks join {joined} qubits that are not in a stabilizer state, "
-            f"and the limit is {MAX_CLUSTER}"
-        )
+    program = Program()
+    Compiler(Register(program), dict.fromkeys(clbits, 0), rates).add(steps)
+    check_joined(program)
+    del program.clbits[kept:]
     return program
 
 
-class _Compiler:
-    def __init__(self, circuit: QuantumCircuit, rates: Rates) -> None:
-        self.program = Program(clbits=[0] * circuit.num_clbits)
-        self.register = Register(self.program)
-        self.rates = rates
-        self.has_blocks = False
+class Compiler:
+    """Adds steps to a register's program, whose classical bits start in these rows."""
 
-    def read(
-        self,
-        circuit: QuantumCircuit,
-        qubits: Sequence[int],
-        clbits: Sequence[int],
-        when: int | None,
-    ) -> None:
-        """Add a circuit that acts in the shots where row ``when`` is set, or in all."""
-        scope = dict(zip(circuit.clbits, clbits, strict=True))
-        for operation, targets, bits in unrolled(circuit, qubits, clbits, self._keep):
-            name = operation.name
+    def __init__(self, register: Register, rows: Mapping[Clbit, int], rates: Rates) -> None:
+        self.program, self.register, self.rates = register.program, register, rates
+        self.program.clbits = list(rows.values())
+        self.index = {bit: place for place, bit in enumerate(rows)}
+
+    def add(self, steps: Iterable[Step], when: int | None = None) -> None:
+        """Add steps that act in the shots where row ``when`` is set, or in all."""
+        for step in steps:
+            operation, name = step.operation, step.name
+            qubits, bits = list(step.qubits), [self.index[bit] for bit in step.clbits]
             if name in ("barrier", "delay"):
                 continue
-            if isinstance(operation, IfElseOp):
-                self._branch(operation, targets, bits, when, scope)
-            elif name not in ("measure", "reset", CHECK, ROTATIONS):
-                self._gate(operation, targets, when)
-            elif when is not None:
-                raise Unsupported(f"it has a {name} instruction inside an if_test")
+            if isinstance(operation, Flow):
+                self._branch(operation, when)
+            elif isinstance(operation, Assign):
+                self.program.clbits[bits[0]] = self._row(operation.value)
+            elif name in (CHECK, ROTATIONS):
+                self._block(operation, qubits, bits)
+            elif name not in ("measure", "reset"):
+                self._gate(step, when)
+            elif step.label in SITES:
+                raise Unsupported(f"it has a {name} instruction with a site's label")
             elif name == "reset":
-                self.register.reset(targets[0])
-            elif name == "measure":
-                (row,) = self.program.rows(1)
-                self.register.measure(targets, row)
-                self.program.clbits[bits[0]] = row
+                self.register.reset(qubits[0])
             else:
-                self._block(operation, targets, bits)
-
-    def _keep(self, operation: Any) -> bool:
-        self.has_blocks |= operation.name in BLOCK_NAMES
-        return operation.name in (CHECK, ROTATIONS) or is_site(operation)
+                (row,) = self.program.rows(1)
+                self.register.measure(qubits, row)
+                self.program.clbits[bits[0]] = row
 
     def _block(self, block: Instruction, qubits: list[int], clbits: list[int]) -> None:
         if (layout := described(block)) is None:
@@ -102,9 +117,9 @@ class _Compiler:
         for clbit, row in zip(clbits, run(self.register, layout, qubits, self.rates), strict=True):
             self.program.clbits[clbit] = row
 
-    def _gate(self, operation: Any, qubits: list[int], when: int | None) -> None:
-        matrix = _matrix(operation)
-        kind, letters = SITES[operation.label] if is_site(operation) else ("", ())
+    def _gate(self, step: Step, when: int | None) -> None:
+        matrix, qubits = _matrix(step.operation), step.qubits
+        kind, letters = SITES.get(step.label, ("", ()))
         rate = getattr(self.rates, kind) if kind else 0
         if not rate:
             if when is None and np.array_equal(matrix, np.eye(4)[[0, 2, 1, 3]]):
@@ -125,23 +140,34 @@ class _Compiler:
         if early:
             self.register.gate(matrix, qubits, when)
 
-    def _branch(
-        self,
-        branch: IfElseOp,
-        qubits: list[int],
-        clbits: list[int],
-        when: int | None,
-        scope: dict[Clbit, int],
-    ) -> None:
-        subject, value = branch.condition if isinstance(branch.condition, tuple) else (None, 0)
-        if not isinstance(subject, Clbit | ClassicalRegister):
-            raise Unsupported("an if_test has an expression for its condition")
-        bits = [subject] if isinstance(subject, Clbit) else list(subject)
-        rows = [self.program.clbits[scope[bit]] for bit in bits]
-        values = [bool(value >> place & 1) for place in range(len(rows))]
-        holds = self.program.test([*rows, 0], [*values, value >> len(rows) != 0])
-        for body, outcome in zip(branch.blocks, (True, False), strict=False):
-            self.read(body, qubits, clbits, self._both(holds, outcome, when))
+    def _branch(self, branch: Flow, when: int | None) -> None:
+        for condition, body in zip(branch.conditions, branch.bodies, strict=True):
+            holds = self._row(condition)
+            self.add(body, self._both(holds, True, when))
+            when = self._both(holds, False, when)
+
+    def _row(self, formula: Formula) -> int:
+        """A row that holds a formula's present value."""
+        test = self.program.test
+
+        def leaf(bit: bool | Clbit) -> tuple[int, bool]:  # a row, and the value that means true
+            return (
+                (0, not bit)
+                if isinstance(bit, bool)
+                else (self.program.clbits[self.index[bit]], True)
+            )
+
+        def conjoin(a: tuple[int, bool], b: tuple[int, bool]) -> tuple[int, bool]:
+            return test([a[0], b[0]], [a[1], b[1]]), True
+
+        def add(a: tuple[int, bool], b: tuple[int, bool]) -> tuple[int, bool]:
+            if b[0] == 0:
+                return a[0], a[1] == b[1]
+            both, neither = conjoin(a, b), conjoin((a[0], not a[1]), (b[0], not b[1]))
+            return conjoin((both[0], False), (neither[0], False))
+
+        row, value = evaluate(formula, leaf, conjoin, add)
+        return self._both(row, value, None)
 
     def _both(self, row: int, value: bool, when: int | None) -> int:
         """A row for the shots in which ``row`` has a value and ``when`` holds."""

@@ -16,6 +16,9 @@ from numpy.typing import NDArray
 from qiskit_magic.protocols._target import is_clifford, pauli
 from qiskit_magic.simulation._draw import Words
 
+MAX_CLUSTER = 20
+"""The most wires in one state vector."""
+
 MAX_CLIFFORD_WIRES = 4
 """A wider matrix is not tested for being a Clifford."""
 
@@ -127,6 +130,16 @@ def applied(matrix: Unitary, axes: Sequence[int], table: Unitary) -> Unitary:
     return np.moveaxis(
         np.tensordot(tensor, table, (range(count, 2 * count), order)), range(count), order
     )
+
+
+def check_joined(program: Program) -> None:
+    """Raise `Unsupported` if the general gates alone would make too large a state vector."""
+    joined = largest_cluster(step.wires for step in program.general if isinstance(step, Gate))
+    if joined > MAX_CLUSTER:
+        raise Unsupported(
+            f"gates outside the blocks join {joined} qubits that are not in a stabilizer state, "
+            f"and the limit is {MAX_CLUSTER}"
+        )
 
 
 def largest_cluster(links: Iterable[Wires]) -> int:

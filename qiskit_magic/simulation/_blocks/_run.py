@@ -21,14 +21,15 @@ def outcomes(program: Program, shots: int, rng: np.random.Generator) -> Iterator
     for start in range(0, shots, batch):
         bits = np.zeros((program.num_rows, min(batch, shots - start)), dtype=bool)
         for noise in program.noise:
-            _add_noise(noise, bits, rng)
+            add_noise(noise, bits, rng)
         state = runner.run(bits, rng)
         if program.general:
             run_general(program, state, bits, rng)
         yield columns(bits[program.clbits])
 
 
-def _add_noise(noise: Noise, bits: Bits, rng: np.random.Generator) -> None:
+def add_noise(noise: Noise, bits: Bits, rng: np.random.Generator) -> None:
+    """Draw faults, and add them to the table."""
     shots, rows = bits.shape[1], noise.rows
     if noise.single:
         hit = _draw.positions(rng, noise.rate, shots)

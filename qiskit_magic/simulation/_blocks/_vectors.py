@@ -14,8 +14,10 @@ import stim
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from qiskit_magic._base.errors import SizeLimitError
+from qiskit_magic.simulation._blocks._clusters import Cluster, Shots, distinct
 from qiskit_magic.simulation._blocks._frames import State
 from qiskit_magic.simulation._blocks._program import (
+    MAX_CLUSTER,
     Bits,
     Gate,
     H,
@@ -31,25 +33,12 @@ from qiskit_magic.simulation._blocks._program import (
 )
 from qiskit_magic.simulation._draw import Indices
 
-MAX_CLUSTER = 20
-
 _AMPLITUDES_AT_ONCE = 1 << 21
 _SHARED_CLUSTER = 8
 """Shots with different graph states run together while that joins no more wires than this."""
 _NOTHING = 1e-24
 """A squared amplitude that is only rounding."""
 _CZ = np.diag([1, 1, 1, -1])
-
-
-class _Cluster(NamedTuple):
-    wires: Wires
-    table: Unitary
-    """The distinct states: one axis for them, and then one for each wire."""
-    ids: Indices
-    """The state of each shot."""
-
-
-_Clusters = dict[int, _Cluster]
 
 
 class _Graph(NamedTuple):
@@ -78,10 +67,9 @@ def run_general(program: Program, state: State, bits: Bits, rng: np.random.Gener
                 steps.append(Gate(matrix, (wire,), len(bits) + len(masks)))
                 masks.append(frames[wire, shots])
         table = np.vstack([bits[:, shots], *masks])
-        zero = np.array([[1, 0]], dtype=complex), np.zeros(len(shots), dtype=np.int64)
-        clusters = {wire: _Cluster((wire,), *zero) for wire in wires}
-        _run([*steps, *program.general], clusters, table, rng)
-        bits[:, shots] = table[: len(bits)]
+        start = Shots({}, table).with_zeros(wires)
+        for places, end in run_steps([*steps, *program.general], start, rng):
+            bits[:, shots[places]] = end.bits[: len(bits)]
 
 
 @functools.lru_cache(maxsize=1024)
@@ -124,13 +112,11 @@ def _product(names: tuple[str, ...]) -> Unitary:
     return np.asarray(functools.reduce(np.matmul, [gates[n].to_matrix() for n in reversed(names)]))
 
 
-def _run(
-    steps: Sequence[Gate | Measure | Test],
-    clusters: _Clusters,
-    bits: Bits,
-    rng: np.random.Generator,
-) -> None:
-    shots = bits.shape[1]
+def run_steps(
+    steps: Sequence[Gate | Measure | Test], start: Shots, rng: np.random.Generator
+) -> Iterator[tuple[Indices, Shots]]:
+    """Run steps, using up ``start``. The shots come back in parts, each with its places."""
+    (clusters, bits), shots = start, start.bits.shape[1]
     for place, step in enumerate(steps):
         if isinstance(step, Test):
             bits[step.row] = np.equal(bits[list(step.rows)].T, step.values).all(axis=1)
@@ -151,9 +137,8 @@ def _run(
         if rows << width > _AMPLITUDES_AT_ONCE:
             order = np.lexsort([part.ids for part in parts])
             for half in np.array_split(order, 2):
-                own = bits[:, half]
-                _run(steps[place:], _restricted(clusters, half), own, rng)
-                bits[:, half] = own
+                for places, end in run_steps(steps[place:], start.only(half), rng):
+                    yield half[places], end
             return
         if isinstance(step, Gate):
             results = [_gate(_merged(parts), step, None if step.when is None else bits[step.when])]
@@ -162,42 +147,23 @@ def _run(
                 bits[step.row] ^= (np.abs(cluster.table[:, 1]) > 0.5)[cluster.ids]
             results = _measure(_merged(parts), wires, bits[step.row], rng) if parts else []
         clusters.update((wire, result) for result in results for wire in result.wires)
+    yield np.arange(shots), start
 
 
-def _is_bit(cluster: _Cluster) -> bool:
+def _is_bit(cluster: Cluster) -> bool:
     return len(cluster.wires) == 1 and bool(
         (np.abs(cluster.table).min(axis=1) ** 2 < _NOTHING).all()
     )
 
 
-def _distinct(keys: Indices, size: int) -> tuple[Indices, Indices]:
-    """The keys that occur, and the place of each key among them."""
-    if size > 8 * len(keys):
-        return np.unique(keys, return_inverse=True)
-    occurs = np.zeros(size, dtype=bool)
-    occurs[keys] = True
-    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[keys]
-
-
-def _restricted(clusters: _Clusters, shots: Indices) -> _Clusters:
-    result: _Clusters = {}
-    for wire, cluster in clusters.items():
-        if wire not in result:
-            used, ids = _distinct(cluster.ids[shots], len(cluster.table))
-            result |= dict.fromkeys(
-                cluster.wires, _Cluster(cluster.wires, cluster.table[used], ids)
-            )
-    return result
-
-
-def _merged(parts: list[_Cluster]) -> _Cluster:
+def _merged(parts: list[Cluster]) -> Cluster:
     whole = parts[0]
     for part in parts[1:]:
         size, wires = len(part.table), whole.wires + part.wires
-        pairs, ids = _distinct(whole.ids * size + part.ids, len(whole.table) * size)
+        pairs, ids = distinct(whole.ids * size + part.ids, len(whole.table) * size)
         left, right = whole.table[pairs // size], part.table[pairs % size]
         table = left.reshape(len(pairs), -1, 1) * right.reshape(len(pairs), 1, -1)
-        whole = _Cluster(wires, table.reshape(-1, *[2] * len(wires)), ids)
+        whole = Cluster(wires, table.reshape(-1, *[2] * len(wires)), ids)
     return whole
 
 
@@ -209,20 +175,20 @@ def _per_state(values: Unitary, table: Unitary) -> Unitary:
     return values.reshape(-1, *[1] * (table.ndim - 1))
 
 
-def _gate(cluster: _Cluster, gate: Gate, mask: Bits | None) -> _Cluster:
+def _gate(cluster: Cluster, gate: Gate, mask: Bits | None) -> Cluster:
     old = cluster.table
     new = applied(gate.matrix, [1 + cluster.wires.index(wire) for wire in gate.wires], old)
     if mask is None:
         return cluster._replace(table=new)
     phases = (old.conj() * new).reshape(len(old), -1).sum(axis=1)
     changed = _weights(new - _per_state(phases, old) * old) > _NOTHING
-    used, ids = _distinct(cluster.ids + len(old) * (mask & changed[cluster.ids]), 2 * len(old))
-    return _Cluster(cluster.wires, np.concatenate([old, new])[used], ids)
+    used, ids = distinct(cluster.ids + len(old) * (mask & changed[cluster.ids]), 2 * len(old))
+    return Cluster(cluster.wires, np.concatenate([old, new])[used], ids)
 
 
 def _measure(
-    cluster: _Cluster, wires: list[int], row: Bits, rng: np.random.Generator
-) -> list[_Cluster]:
+    cluster: Cluster, wires: list[int], row: Bits, rng: np.random.Generator
+) -> list[Cluster]:
     """Add the parity to the row. Wires that are left holding a plain bit come off the cluster."""
     odd = (
         sum(np.indices(cluster.table.shape[1:], sparse=True)[cluster.wires.index(w)] for w in wires)
@@ -232,7 +198,7 @@ def _measure(
     chance = np.where(chance < _NOTHING, 0, chance / (chance + even))
     outcome = rng.random(len(row)) < chance[cluster.ids]
     row ^= outcome
-    used, ids = _distinct(2 * cluster.ids + outcome, 2 * len(chance))
+    used, ids = distinct(2 * cluster.ids + outcome, 2 * len(chance))
     table = cluster.table[used // 2]
     table = table * (odd == _per_state(used % 2, table))
     table /= _per_state(np.sqrt(_weights(table)), table)
@@ -241,7 +207,7 @@ def _measure(
         zero, one = np.moveaxis(table, 1 + rest.index(wire), 0)
         low, high = _weights(zero), _weights(one)
         if (np.minimum(low, high) < _NOTHING).all():
-            results.append(_Cluster((wire,), np.eye(2), (high > low).astype(np.int64)[ids]))
+            results.append(Cluster((wire,), np.eye(2), (high > low).astype(np.int64)[ids]))
             table = zero + one
             rest.remove(wire)
-    return [*results, _Cluster(tuple(rest), table, ids)]
+    return [*results, Cluster(tuple(rest), table, ids)]

@@ -24,16 +24,15 @@ def all_labels_or_none(circuit: QuantumCircuit) -> QuantumCircuit:
 
 
 def _unlabelled(circuit: QuantumCircuit) -> QuantumCircuit:
-    result = circuit.copy()
-    for position, item in enumerate(circuit.data):
+    result = circuit.copy_empty_like()
+    for item in circuit.data:
+        operation = item.operation
         if item.is_control_flow():
-            operation = item.operation.replace_blocks([*map(_unlabelled, item.operation.blocks)])
+            operation = operation.replace_blocks([*map(_unlabelled, operation.blocks)])
         elif is_noisy(item):
-            operation = item.operation.to_mutable()
+            operation = operation.to_mutable()
             operation.label = None
-        else:
-            continue
-        result.data[position] = item.replace(operation=operation)
+        result.append(operation, item.qubits, item.clbits, copy=False)
     return result
 
 

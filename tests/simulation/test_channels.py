@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
+from qiskit.circuit import Gate
 from qiskit.circuit.library import RXGate, RYGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import DensityMatrix, Kraus, Pauli, SuperOp, partial_trace
@@ -259,8 +260,10 @@ def test_a_circuit_that_does_not_suit_is_refused(line):
 
 
 @pytest.mark.parametrize("width", [1, 2])
-def test_a_gate_that_aer_lacks_is_refused(width):
+def test_a_custom_gate_runs_unless_it_has_no_definition(width):
     circuit = STEANE.circuit("compact", readout=False)
     circuit.append(QuantumCircuit(width, name="mine").to_gate(), range(width))
+    assert figures(STEANE, 0.01, circuit=circuit)[1] == pytest.approx(STEANE_ERROR, rel=1e-7)
+    circuit.append(Gate("mine", width, []), range(width))
     with pytest.raises(qm.MagicError, match="mine; transpile it"):
         qm.simulate(STEANE, 0.01, circuit=circuit)

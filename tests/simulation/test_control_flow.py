@@ -33,9 +33,9 @@ def retried(protocol, form, flow):
     check, out = once.cregs[0], ClassicalRegister(protocol.num_outputs, "out")
     circuit = QuantumCircuit(*once.qregs, check, out)
     circuit.compose(once, inplace=True)
-    with getattr(circuit, flow)(expr.not_equal(check, 0)):
-        circuit.reset(once.qubits)
-        circuit.compose(once, once.qubits, list(check), inplace=True)
+    again = once.copy_empty_like()
+    again.reset(again.qubits)
+    getattr(circuit, flow)(expr.not_equal(check, 0), again.compose(once), once.qubits, once.clbits)
     circuit.ry(-math.pi / 4, range(out.size))
     circuit.measure(range(out.size), out)
     return circuit

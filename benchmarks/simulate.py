@@ -15,7 +15,7 @@ import numpy as np
 import qiskit_magic as qm
 from qiskit_magic._base.rates import Rates
 from qiskit_magic._base.report import Table
-from qiskit_magic.simulation import _ratio, _subject
+from qiskit_magic.simulation import _jobs, _ratio, _subject
 from qiskit_magic.simulation._angles import Trajectories
 from qiskit_magic.simulation._channels import Noise
 
@@ -38,6 +38,7 @@ def speed():
     def each(shots, **options):
         return timed(qm.simulate, golay, EPS, shots=shots, seed=1, **options)[1] / shots
 
+    _jobs.LONG_WORK = 1 << 62  # so that the encoded shot is not charged for starting a process
     each(1)  # imports and synthesis
     merged = each(10_000, method="random_angle")
     gates = each(200, method="random_angle", circuit=golay.circuit("compact"))

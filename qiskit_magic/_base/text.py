@@ -49,7 +49,9 @@ def _spelling(symbol: str) -> str:
     if name.startswith("GREEK"):
         return name.split()[-1].title() if symbol.isupper() else name.split()[-1].lower()
     plain = unicodedata.normalize("NFKD", symbol).encode("ascii", "ignore").decode()
-    return plain or "?" * (not unicodedata.combining(symbol))
+    if plain or unicodedata.combining(symbol):
+        return plain
+    return f"[{name.lower()}]" if unicodedata.category(symbol)[0] in "SP" else "?"
 
 
 def _in_place(line: str, spellings: dict[str, str]) -> str:

@@ -61,15 +61,21 @@ def duration(what: str, seconds: float, remedy: str, years: int = 10) -> None:
         )
 
 
-def items(name: str, values: Iterable[_Item], maximum: int = MAX_ITEMS) -> list[_Item]:
-    """Return the values as a list, without working through a vast range or an endless iterator."""
+def bounded(name: str, value: _Item, maximum: int = MAX_ITEMS) -> _Item:
+    """Return any value but one that says it has too many items, such as a vast range."""
     try:
-        too_many = operator.length_hint(values) > maximum
+        too_many = operator.length_hint(value) > maximum
     except OverflowError:
         too_many = True
-    if too_many or len(result := list(itertools.islice(values, maximum + 1))) > maximum:
+    if too_many:
         raise SizeLimitError(f"{name} has more than {maximum:,} items, which is the limit")
-    return result
+    return value
+
+
+def items(name: str, values: Iterable[_Item], maximum: int = MAX_ITEMS) -> list[_Item]:
+    """Return the values as a list, without working through an endless iterator."""
+    head = itertools.islice(bounded(name, values, maximum), maximum + 1)
+    return bounded(name, list(head), maximum)
 
 
 def indices(name: str, values: object) -> tuple[int, ...]:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from qiskit_magic._base import validate
 from qiskit_magic._base.errors import MagicError, SizeLimitError
 from qiskit_magic.algebra._linear import Matrix
 
@@ -40,7 +41,7 @@ def binary_matrix(name: str, value: Any) -> Matrix:
         array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
     else:
         try:
-            rows = [_row(name, i, row) for i, row in enumerate(value)]
+            rows = [_row(name, i, row) for i, row in enumerate(validate.items(name, value))]
             lengths = [len(row) for row in rows]
         except TypeError:
             raise MagicError(f"{expected}, got {value!r:.60}") from None

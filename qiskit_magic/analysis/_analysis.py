@@ -237,7 +237,7 @@ class Analysis(Reportable):
             ) from None
 
     def _values(self, eps: Any, quantity: int) -> Any:
-        points = np.asarray(eps, dtype=object)
+        points = np.asarray(validate.bounded("eps", eps), dtype=object)
         rates = [validate.error_rate("eps", point) for point in points.flat]
         if self.is_exact:
             values = [self._exact.values(rate)[quantity] for rate in rates]

@@ -2,6 +2,8 @@
 
 from fractions import Fraction
 
+from qiskit_magic._base.text import readable
+
 Number = int | Fraction | float
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -37,7 +39,7 @@ class Series(tuple[Number, ...]):
 
     def __str__(self) -> str:
         parts = [f"{'−' if c < 0 else '+'} {term(max(c, -c), i)}" for i, c in enumerate(self) if c]
-        return " ".join([*parts, f"+ O({_power(len(self))})"]).removeprefix("+ ")
+        return readable(" ".join([*parts, f"+ O({_power(len(self))})"]).removeprefix("+ "))
 
     def __repr__(self) -> str:
         return f"<Series {self}>"

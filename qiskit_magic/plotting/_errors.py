@@ -31,6 +31,7 @@ def plot_errors(
             intervals. An upper bound is a downward arrow.
         ax: Axes to draw on, in place of a new figure.
     """
+    validate.bounded("eps", eps)
     grid = np.geomspace(1e-4, 0.05, 30) if eps is None else np.asarray(eps, dtype=object).ravel()
     rates = np.sort([validate.error_rate("eps", rate) for rate in grid])
     several = isinstance(protocols, Iterable) and not isinstance(protocols, str)

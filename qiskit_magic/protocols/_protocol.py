@@ -59,7 +59,8 @@ class Protocol(Reportable):
         if not isinstance(checks, Iterable):
             raise MagicError(f"checks must be a list of Check objects, got {checks!r:.60}")
         parallel = validate.integer("parallel", parallel, 1)
-        self._fill(Layout.of_checks(num_outputs, _checked(target), list(checks), parallel), name)
+        checks = validate.items("checks", checks)
+        self._fill(Layout.of_checks(num_outputs, _checked(target), checks, parallel), name)
 
     @classmethod
     def _of(cls, layout: Layout, name: str | None) -> "Protocol":

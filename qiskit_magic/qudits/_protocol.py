@@ -43,7 +43,8 @@ class Protocol(Reportable):
 
     def __post_init__(self) -> None:
         outputs = validate.integer("num_outputs", self.num_outputs, 1, MAX_OUTPUTS)
-        checks = tuple(self.checks) if isinstance(self.checks, Iterable) else ()
+        given = self.checks if isinstance(self.checks, Iterable) else ()
+        checks = tuple(validate.items("checks", given))
         if not checks or not all(isinstance(check, Check) for check in checks):
             raise MagicError(
                 f"checks must be a list of one or more qudits.Check, got {self.checks!r:.60}"

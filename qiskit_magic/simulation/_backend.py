@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+import psutil
 from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction, get_control_flow_name_mapping
 from qiskit.circuit.controlflow import BreakLoopOp, ContinueLoopOp
@@ -19,7 +20,7 @@ from qiskit.result import Result
 from qiskit.transpiler import Target
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base.errors import MagicError, SizeLimitError
 from qiskit_magic._base.rates import Rates
 from qiskit_magic.algebra._random import generator
 from qiskit_magic.protocols._blocks import BLOCK_NAMES
@@ -32,6 +33,9 @@ from qiskit_magic.simulation._plain import PlainRun
 
 _Batches = Callable[[int, np.random.Generator], Iterable[list[bytes]]]
 """Runs so many shots on the fast path."""
+
+_SHOT_SECONDS = 1e-7
+"""About the least that a shot takes."""
 
 
 class MagicSimulator(BackendV2):
@@ -115,7 +119,10 @@ class MagicSimulator(BackendV2):
             validate.choice("a run option", name, list(self.options))
         given = {name: value for name, value in options.items() if value is not None}
         settings = dict(self.options.items()) | given
-        shots, memory = validate.integer("shots", settings["shots"], 1), bool(settings["memory"])
+        shots, memory = validate.shots(settings["shots"]), bool(settings["memory"])
+        validate.duration(f"{shots:.0e} shots", shots * _SHOT_SECONDS, "sample() is faster")
+        if memory and 8 * shots > psutil.virtual_memory().available:
+            raise SizeLimitError(f"a list of {shots:,} shots does not fit; use memory=False")
         rng = generator(settings["seed_simulator"])
         # Every refusal comes before the first circuit runs.
         circuits = _circuits(run_input)
@@ -185,7 +192,7 @@ class _Job(JobV1):
 
 def _circuits(run_input: object) -> list[QuantumCircuit]:
     single = isinstance(run_input, QuantumCircuit | str) or not isinstance(run_input, Iterable)
-    circuits: list[Any] = [run_input] if single else list(run_input)  # type: ignore[call-overload]
+    circuits: list[Any] = [run_input] if single else validate.items("run_input", run_input)  # type: ignore[arg-type]
     for circuit in circuits or [run_input]:
         if not isinstance(circuit, QuantumCircuit):
             raise MagicError(

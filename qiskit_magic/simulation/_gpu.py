@@ -23,7 +23,7 @@ def run(backend: AerSimulator, circuit: QuantumCircuit, job: Callable[..., Any],
     """The result of ``job(circuit)``, by a circuit and options that suit a GPU."""
     last = circuit.data[-1] if circuit.data else None
     if shots > 1 or last is None or last.name != "save_probabilities":
-        return job(circuit, batched_shots_gpu=shots > 1 and _can_batch(circuit))
+        return job(circuit, batched_shots_gpu=shots > 1 and _can_batch(circuit, backend))
     if len(last.qubits) <= MAX_SAVED_QUBITS:
         return job(circuit)
     save = SaveDensityMatrix if backend.options.method == "density_matrix" else SaveStatevector
@@ -38,20 +38,21 @@ def run(backend: AerSimulator, circuit: QuantumCircuit, job: Callable[..., Any],
     return result
 
 
-def _can_batch(circuit: QuantumCircuit) -> bool:
+def _can_batch(circuit: QuantumCircuit, backend: AerSimulator) -> bool:
     """Whether shots run side by side would be right (batch_shots_executor.hpp).
 
     A batch goes through the instructions in order, with no jumps. And it takes two faults that are
     not Paulis for the same if their gates have the same names, whatever their matrices.
     """
-    if circuit.has_control_flow_op():
+    model = backend.options.noise_model
+    if circuit.has_control_flow_op() or (model and set(model.noise_instructions) - {"measure"}):
         return False
     channels = (item.operation for item in circuit.data if item.name == "quantum_channel")
-    errors = (getattr(channel, "_quantum_error", channel) for channel in channels)
+    errors = {id(channel._quantum_error): channel._quantum_error for channel in channels}
     return all(
-        isinstance(error, QuantumError) and _PAULIS.issuperset(term.count_ops())
-        for error in {id(error): error for error in errors}.values()
-        for term in getattr(error, "circuits", [None])
+        isinstance(error, QuantumError)
+        and all(_PAULIS.issuperset(term.count_ops()) for term in error.circuits)
+        for error in errors.values()
     )
 
 

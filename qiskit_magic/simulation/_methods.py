@@ -111,6 +111,7 @@ class Runner:
         work = shot_work(self.experiment)
         _aer.check_memory("statevector", self.experiment.width)
         shots = self.shots or _default_shots(work, 100, 100_000)
+        _aer.check_duration(shots, work)
         samples = run_shots(
             self.experiment, self.noise, shots, self.rng, self.device, self.progress
         )

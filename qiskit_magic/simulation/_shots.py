@@ -15,7 +15,7 @@ from qiskit_magic.simulation._postselect import postselect
 from qiskit_magic.simulation._reader_steps import Step
 from qiskit_magic.simulation._samples import Samples
 
-_JOB_WORK = 1 << 30
+_JOB_WORK = {"CPU": 1 << 30, "GPU": 1 << 35}
 """The amplitudes updated in one job, which is how often progress is reported."""
 
 
@@ -36,7 +36,7 @@ def run_shots(
     check_samplable(noise.rates, "use another method", clifford_error=noise.clifford_error)
     circuit, readout = _noisy_circuit(experiment, noise)
     backend = _aer.simulator("statevector", circuit.num_qubits, device=device, noise_model=readout)
-    size = max(4, _JOB_WORK // shot_work(experiment))
+    size = max(4, _JOB_WORK[device] // shot_work(experiment))
     total = Samples(0, 0, 0)
     while total.shots < shots:
         result = _aer.run(backend, circuit, rng, shots=min(size, shots - total.shots))

@@ -130,7 +130,7 @@ def simulate(
     noise = Noise.of(
         rates, over_rotation, t_error, clifford_error, measurement_error, backend_noise
     )
-    shots = None if shots is None else validate.integer("shots", shots, 1)
+    shots = None if shots is None else validate.shots(shots)
     method, rng = validate.choice("method", method, METHODS), generator(seed)
     device = _aer.checked_device(device)
     validate.progress(progress)

@@ -36,6 +36,7 @@ def with_faults(circuit: QuantumCircuit, faults: Iterable[Fault | int]) -> Quant
         raise MagicError(f"circuit must be a QuantumCircuit, got {circuit!r:.60}")
     if not isinstance(faults, Iterable) or isinstance(faults, Fault):
         raise MagicError(f"faults must be a list such as [0, 3], got {faults!r:.60}")
+    faults = validate.items("faults", faults, 10**6)
     chosen = [fault if isinstance(fault, Fault) else Fault(fault) for fault in faults]
     validate.indices("the sites of faults", [fault.site for fault in chosen])
     found, data = fences(circuit), circuit.data

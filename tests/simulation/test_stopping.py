@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic.simulation import _jobs
+from qiskit_magic.simulation import _density, _jobs
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 
@@ -78,6 +78,13 @@ def test_long_jobs_share_a_process_and_give_the_same_numbers(monkeypatch):
     assert len(seen) == 1
     gc.collect()
     wait_for(lambda: all(map(is_over, seen)), 12)
+
+
+def test_a_density_matrix_is_handed_to_that_process_in_pieces(monkeypatch):
+    monkeypatch.setattr(_density, "_PIECE_WORK", 1)
+    expected = qm.simulate(qm.get_protocol("7"), 0.01)
+    monkeypatch.setattr(_jobs, "LONG_WORK", 0)
+    assert qm.simulate(qm.get_protocol("7"), 0.01) == expected
 
 
 def test_a_job_whose_process_dies_is_an_error(monkeypatch):

@@ -47,7 +47,9 @@ FORMS = {
     "no last line break": saved(ERRORS_LAST).rstrip(),
     "short rows": saved(RATE_LAST).replace(b",\r", b"\r"),
     "empty rows": saved([[""] * 12, [], *ROWS[:3], [""] * 12, *ROWS[3:], [], [""] * 12]),
-    "title and total": saved([["My sweep"], *ROWS, ["Total", *[""] * 7, "83000", "", "", ""]]),
+    "title and total": saved(
+        [["My sweep"], *ROWS, ["Total", *[""] * 5, "45", "", "83000", "", "", ""]]
+    ),
     "notes": saved([["", *ROWS[0], "note"], *(["3", *row, "a\nb"] for row in ROWS[1:])]),
     "headings": saved([[name.replace("_", " ").title() for name in ROWS[0]], *ROWS[1:]]),
     "one column": saved([[line] for line in SAVED.read_text(encoding="utf-8").splitlines()]),
@@ -79,9 +81,10 @@ def test_new_lines_keep_the_files_layout_and_a_code_page_is_read(tmp_path):
     path = tmp_path / "sheet.csv"
     rows = edited([1], lambda name: name.replace("ε", "é"), COMMAS)
     path.write_bytes(saved(rows, "cp1252", delimiter=";"))
-    extend(path)
+    with pytest.warns(UserWarning, match="line 2 is not UTF-8"):
+        extend(path)
+        assert qm.Sweep.load(path)[0].protocol == "=ccz, é"
     assert b"\r\n1;steane-15-to-1;frames;0,1;;;5;1000;500;" in path.read_bytes()
-    assert qm.Sweep.load(path)[0].protocol == "=ccz, é"
 
 
 @pytest.mark.parametrize("start", [saved(ERRORS_LAST), saved(RATE_LAST), FORMS["unicode text"]])

@@ -1,6 +1,5 @@
 """How a sweep file is laid out: as it was first written, or as a spreadsheet saved it."""
 
-import codecs
 import csv
 import io
 import re
@@ -29,11 +28,16 @@ def encoding_of(start: bytes) -> str:
     return "utf-8"
 
 
+def is_utf8(text: str) -> bool:
+    """Whether all the bytes that gave this text were UTF-8."""
+    return text.isascii() or not re.search("[\udc80-\udcff]", text)
+
+
 def _mended(cell: str) -> str:
     """A cell that was no UTF-8, in Windows' Western code page. Only a name can come out wrong."""
-    if cell.isascii() or not re.search("[\udc80-\udcff]", cell):
+    if is_utf8(cell):
         return cell
-    return codecs.decode(cell.encode(errors="surrogateescape"), "cp1252", "replace")
+    return cell.encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _split(lines: Iterable[str], delimiter: str, *, padded: bool) -> list[str]:

@@ -13,7 +13,7 @@ from qiskit_magic._base.errors import MagicError
 from qiskit_magic._base.files import StrPath
 from qiskit_magic.simulation._samples import Samples
 from qiskit_magic.simulation._sweeps import _cells
-from qiskit_magic.simulation._sweeps._dialect import HEADER, RATES, Dialect, encoding_of
+from qiskit_magic.simulation._sweeps._dialect import HEADER, RATES, Dialect, encoding_of, is_utf8
 from qiskit_magic.simulation._sweeps._record import Chunk, Record, Setting
 
 VERSION = 1
@@ -39,7 +39,9 @@ class Scan:
         self.is_open = False
         """Whether those bytes lack a final line break."""
         self.encoding = encoding_of(file.peek(8))
-        self._path, self._record, self._doubt = path, record, ""
+        self._path, self._record = path, record
+        self._doubts: dict[str, str] = {}
+        """The first warning of each kind."""
         self._counts: dict[Chunk, Samples] = {}
         self._errors = "surrogateescape" if self.encoding == "utf-8" else "replace"
         self._number, self._offset, self._last = 0, 0, ""
@@ -48,13 +50,8 @@ class Scan:
             self._read(self._lines(text))
         finally:
             text.detach()
-        if self._doubt:
-            warnings.warn(
-                f"{path} was saved by another program, which may have rounded rates such as "
-                f"{self._doubt}. They are read as they stand, and count as other points than the "
-                "rates that they were rounded from",
-                stacklevel=4,
-            )
+        for doubt in self._doubts.values():
+            warnings.warn(f"{path} was saved by another program: {doubt}", stacklevel=4)
 
     def _lines(self, text: io.TextIOWrapper) -> Iterator[str]:
         for line in iter(functools.partial(text.readline, _MAX_LINE), ""):
@@ -130,7 +127,7 @@ class Scan:
             dict(zip(dialect.columns, cells, strict=False)).get("format_version", "")
         )
         row = dialect.named(cells)
-        if not any(row[name] for name in ("engine", "seed", "fingerprint")):
+        if not (row["fingerprint"] or (row["engine"] and row["seed"])):
             return  # a note or a row of totals
         if not _FINGERPRINT.fullmatch(key := row["fingerprint"].lower()):
             if re.fullmatch(r"[0-9.,]+e\+[0-9]+", key):
@@ -150,6 +147,9 @@ class Scan:
         chunk = Chunk(Setting(key, engine, eps, inputs, rotations), seed, start, shots)
         if not dialect.is_original or any("E" in row[name] for name in RATES):
             self._check_rounding(row, chunk, samples)
+        if not is_utf8(self._last):
+            guess = f"line {self._number} is not UTF-8, so names are read as Windows-1252"
+            self._doubts.setdefault("name", f'{guess}; save it as "CSV UTF-8" if they look wrong')
         self._record.add(chunk, samples)
         self._record.names.setdefault(key, row["protocol"].removeprefix("'"))
 
@@ -158,5 +158,9 @@ class Scan:
         if self._counts.setdefault(chunk, samples) != samples:  # two points have become one
             raise _cells.Rounded("rate to that of an earlier line with other counts", row["eps"])
         for name in RATES:
-            if row[name] and not self._doubt and _cells.may_be_rounded(row[name]):
-                self._doubt = f"{row[name]} on line {self._number}"
+            if row[name] and _cells.may_be_rounded(row[name]):
+                self._doubts.setdefault(
+                    "rate",
+                    f"it may have rounded rates such as {row[name]} on line {self._number}. They "
+                    "are read as they stand, so a resumed sweep runs the unrounded ones again",
+                )

@@ -26,3 +26,19 @@ def test_protocol_version_1(file, name, t_count, t_depth, qubits, leading):
     assert (p.name, p.t_count, p.t_depth, p.num_qubits) == (name, t_count, t_depth, qubits)
     r = qm.analyze(p)
     assert (r.order, r.prefactor) == leading
+
+
+@pytest.mark.parametrize(
+    ("file", "t_count", "leading"),
+    [("unlike-stabilizers", 144, (2, Fraction(1675, 14))), ("mixed-basis", 33, (2, 3))],
+)
+def test_protocol_version_2(file, t_count, leading):
+    p = qm.Protocol.load(SAVED / f"protocol-v2-{file}.json")
+    r = qm.analyze(p)
+    assert (p.t_count, (r.order, r.prefactor)) == (t_count, leading)
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("protocol-*.json")), ids=lambda path: path.stem)
+def test_a_protocol_is_written_again_byte_for_byte(path, tmp_path):
+    qm.Protocol.load(path).save(tmp_path / "p.json")
+    assert (tmp_path / "p.json").read_text() == path.read_text()

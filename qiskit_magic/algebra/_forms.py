@@ -35,10 +35,15 @@ def magic_basis(stabilizers: Matrix) -> Matrix:
     return from_ints(normal + hyperbolic, stabilizers.shape[1])
 
 
-def magic_form(k: int, normal: bool) -> Matrix:
-    """The Gram matrix of a magic basis: I_k, or λ_k."""
-    identity = np.eye(k, dtype=np.uint8)
-    return identity if normal else identity[np.arange(k) ^ 1]
+def magic_form(p: int, q: int) -> Matrix:
+    """The Gram matrix I_p ⊕ λ_q of a (p, q)-magic basis (Definition 3.3)."""
+    return np.eye(p + q, dtype=np.uint8)[np.r_[:p, p + (np.arange(q) ^ 1)]]
+
+
+def magic_order(basis: Matrix) -> Matrix:
+    """The rows of a shuffled magic basis: those of odd weight first, then each pair together."""
+    own, partner = np.arange(len(basis)), multiply(basis, basis.T).argmax(axis=1)
+    return basis[np.lexsort((np.minimum(own, partner), own != partner))]
 
 
 def odd_overlap(matrix: Matrix) -> tuple[int, int] | None:

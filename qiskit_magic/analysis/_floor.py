@@ -168,8 +168,8 @@ def _parts(layout: Layout) -> Iterator[tuple[Layout, Sequence[int], tuple[int, .
 
     for index, routine in enumerate(reversed(layout.routines)):
         yield stand_alone(routine), routine.states, tests(routine.states)
-        for state in routine.check.targets:
-            later[state * width + routine.check.stabilizer] |= 1 << index
+        for qubit in routine.measured_qubits:
+            later[qubit] |= 1 << index
     for state in range(layout.num_states):
         yield Layout(width, layout.target), [state], tests([state])
 

@@ -196,8 +196,9 @@ class _Expectations:
             if routine.blocks == 1:
                 coset = coset ^ (x ^ z) << place
                 continue
-            for i in range(self.q):
-                coset = coset ^ ((x >> i & 1) | (z >> i & 1) << 1) << 2 * (place // 2 * self.q + i)
+            for i, (qubit, turned) in enumerate(routine.seats[state]):
+                bits = (x >> qubit & 1) << turned | (z >> qubit & 1) << 1 - turned
+                coset = coset ^ bits << 2 * (place // 2 * self.q + i)
         return np.asarray(coset)
 
     def _projector(self, routine: Routine, nodes: Nodes, cross: bool) -> Nodes:

@@ -12,6 +12,7 @@ from qiskit_magic.codes._algebraic import (
     reed_muller,
 )
 from qiskit_magic.codes._ensemble import existence_bound, random_inner
+from qiskit_magic.codes._expander import expander
 from qiskit_magic.codes._graphs import biregular, graph_code, hoffman_singleton
 from qiskit_magic.codes._named import golay, petersen, small_code, steane
 from qiskit_magic.codes._operations import concatenate, direct_sum, fix_logicals, majorana, puncture
@@ -24,6 +25,7 @@ __all__ = [
     "concatenate",
     "direct_sum",
     "existence_bound",
+    "expander",
     "fix_logicals",
     "golay",
     "graph_code",

@@ -24,12 +24,14 @@ MAX_QUBITS = 4096
 class InnerCode:
     """The CSS code with stabilizers X(s) and Z(s) for s in a self-orthogonal subspace S.
 
-    Transversal H acts as H on every logical qubit if the code is normal, and swaps logical
-    qubits 2j and 2j + 1 if it is hyperbolic. A code is immutable.
+    With a (p, q)-magic basis, transversal H acts as H on the first p logical qubits, and swaps
+    the other q in consecutive pairs (Theorem 3.5). The computed basis has q = 0 if the code is
+    normal, and p = 0 if it is hyperbolic. A code is immutable.
 
     Args:
         stabilizers: Rows that span S, as bit strings or any 0/1 array. They may be dependent.
-        magic_basis: A normal or hyperbolic basis of S⊥/S to use in place of the computed one.
+        magic_basis: Any (p, q)-magic basis of S⊥/S (Definition 3.3), to use in place of the
+            computed one. The p rows of odd weight come first.
 
     >>> steane = InnerCode(["0001111", "0110011", "1010101"])
     >>> steane.n, steane.k, steane.is_normal, steane.distance()
@@ -69,7 +71,7 @@ class InnerCode:
 
     @property
     def magic_basis(self) -> Matrix:
-        """k rows that are a (k, 0)-magic basis if the code is normal, and (0, k)-magic if not."""
+        """The k rows of a (p, q)-magic basis: p of odd weight, then q in hyperbolic pairs."""
         return self._basis
 
     @property
@@ -79,11 +81,13 @@ class InnerCode:
 
     def logical_operators(self) -> tuple[PauliList, PauliList]:
         """The logical X's and Z's of Theorem 3.5. Column j of the matrix is Qiskit's qubit j."""
-        first = second = self._basis
+        p = self.k - self._paired
+        first, second = (
+            np.vstack([self._basis[:p], np.repeat(self._basis[p + i :: 2], 2, axis=0)])
+            for i in (0, 1)
+        )
         z_type = np.zeros((self.k, 1), dtype=bool)  # where X̃ is a product of Z's, and Z̃ of X's
-        if not self.is_normal:
-            first, second = (np.repeat(self._basis[i::2], 2, axis=0) for i in (0, 1))
-            z_type[1::2] = True
+        z_type[p + 1 :: 2] = True
         return (
             PauliList.from_symplectic(z=first * z_type, x=first * ~z_type),
             PauliList.from_symplectic(z=second * ~z_type, x=second * z_type),
@@ -125,7 +129,7 @@ class InnerCode:
         """
         if low_depth:
             rows = self._stabilizers, self._basis
-            return Encoder.synthesize(*rows, self.is_normal, low_depth=True).circuit()
+            return Encoder.synthesize(*rows, self._paired, low_depth=True).circuit()
         return self._encoder.circuit()
 
     def controlled_hadamard(self) -> QuantumCircuit:
@@ -138,8 +142,18 @@ class InnerCode:
         """Keep the first k logical qubits, and fix the others in pairs with new stabilizers."""
         if k == self.k:
             return self
-        spare = self._basis[k::2] ^ self._basis[k + 1 :: 2] if self.is_normal else self._basis[k::2]
-        return InnerCode(np.vstack([self._stabilizers, spare]), magic_basis=self._basis[:k])
+        basis, p = self._basis, self.k - self._paired
+        spare = basis[k:p:2] ^ basis[k + 1 : p : 2], basis[max(k, p) :: 2]
+        return InnerCode(np.vstack([self._stabilizers, *spare]), magic_basis=basis[:k])
+
+    @functools.cached_property
+    def _paired(self) -> int:
+        """The q of the (p, q)-magic basis."""
+        return _even_rows(self._basis)
+
+    @property
+    def _is_mixed(self) -> bool:
+        return 0 < self._paired < self.k
 
     @functools.cached_property
     def _bounds(self) -> tuple[int, int]:
@@ -176,7 +190,10 @@ class InnerCode:
         return hash(self._key)
 
     def __repr__(self) -> str:
-        return f"<InnerCode {self._label}, {'normal' if self.is_normal else 'hyperbolic'}>"
+        kind = "normal" if self.is_normal else "hyperbolic"
+        if self._is_mixed:
+            kind += f", with a ({self.k - self._paired}, {self._paired})-magic basis"
+        return f"<InnerCode {self._label}, {kind}>"
 
 
 def read_inner(path: StrPath, cls: type[InnerCode] = InnerCode) -> tuple[InnerCode, list[str]]:
@@ -204,7 +221,7 @@ def read_inner(path: StrPath, cls: type[InnerCode] = InnerCode) -> tuple[InnerCo
 
 @functools.lru_cache(maxsize=256)
 def _encoder_of(code: InnerCode) -> Encoder:
-    return Encoder.synthesize(code.stabilizers, code.magic_basis, code.is_normal)
+    return Encoder.synthesize(code.stabilizers, code.magic_basis, code._paired)
 
 
 def check_length(n: int) -> None:
@@ -231,6 +248,10 @@ def _independent_stabilizers(matrix: Matrix) -> Matrix:
     return frozen(rows)
 
 
+def _even_rows(basis: Matrix) -> int:
+    return int(np.count_nonzero(basis.sum(axis=1) % 2 == 0))
+
+
 def _checked_basis(stabilizers: Matrix, given: Any) -> Matrix:
     if given is None:
         return frozen(magic_basis(stabilizers))
@@ -241,10 +262,10 @@ def _checked_basis(stabilizers: Matrix, given: Any) -> Matrix:
         raise MagicError(f"magic_basis must have {k} rows of {n} bits, got shape {basis.shape}")
     if multiply(basis, stabilizers.T).any():
         raise MagicError("every row of magic_basis must have an even overlap with each stabilizer")
-    normal = bool(k % 2 or basis[0].sum() % 2)
-    if not np.array_equal(multiply(basis, basis.T), magic_form(k, normal)):
+    q = _even_rows(basis)
+    if q % 2 or not np.array_equal(multiply(basis, basis.T), magic_form(k - q, q)):
         raise MagicError(
-            "magic_basis must be orthonormal, or else have rows of even weight "
-            "of which only rows 2j and 2j + 1 have an odd overlap"
+            "magic_basis must have any orthonormal rows first, and then rows of even weight in "
+            "consecutive pairs; the two rows of a pair have an odd overlap, and no others do"
         )
     return basis

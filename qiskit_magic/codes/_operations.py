@@ -8,8 +8,8 @@ from scipy.linalg import block_diag
 
 from qiskit_magic._base import validate
 from qiskit_magic._base.errors import MagicError
-from qiskit_magic.algebra._forms import odd_overlap
-from qiskit_magic.algebra._linear import Matrix, multiply
+from qiskit_magic.algebra._forms import magic_order, odd_overlap
+from qiskit_magic.algebra._linear import Matrix
 from qiskit_magic.algebra._matrix import binary_matrix
 from qiskit_magic.codes._inner import InnerCode, check_length
 
@@ -63,6 +63,7 @@ def direct_sum(*codes: InnerCode) -> InnerCode:
     """Codes side by side: n and k add, and the distance is the least.
 
     The sum is normal if any part is. If all have one type, their logical qubits keep their order.
+    If a part has a mixed basis, so has the sum, with the paired logical qubits of all parts last.
 
     >>> from qiskit_magic import codes
     >>> codes.direct_sum(codes.steane(), codes.small_code(16, 6, 4))
@@ -72,10 +73,10 @@ def direct_sum(*codes: InnerCode) -> InnerCode:
         raise MagicError("direct_sum needs at least one code")
     check_length(sum(_checked("each code", code).n for code in codes))
     alike = len({code.is_normal for code in codes}) == 1
-    return InnerCode(
-        block_diag(*(code.stabilizers for code in codes)),
-        magic_basis=block_diag(*(code.magic_basis for code in codes)) if alike else None,
-    )
+    basis = None
+    if alike or any(code._is_mixed for code in codes):
+        basis = magic_order(block_diag(*(code.magic_basis for code in codes)))
+    return InnerCode(block_diag(*(code.stabilizers for code in codes)), magic_basis=basis)
 
 
 def concatenate(first: InnerCode, second: InnerCode) -> InnerCode:
@@ -90,12 +91,9 @@ def concatenate(first: InnerCode, second: InnerCode) -> InnerCode:
     """
     check_length(_checked("first", first).n * _checked("second", second).n)
     blocks = np.kron(np.eye(first.n, dtype=np.uint8), second.stabilizers)
-    basis = np.kron(first.magic_basis, second.magic_basis)
-    partner = multiply(basis, basis.T).argmax(axis=1)
-    order = np.argsort(np.minimum(partner, np.arange(len(basis))), kind="stable")
     return InnerCode(
         np.vstack([blocks, np.kron(first.stabilizers, second.magic_basis)]),
-        magic_basis=basis[order],
+        magic_basis=magic_order(np.kron(first.magic_basis, second.magic_basis)),
     )
 
 

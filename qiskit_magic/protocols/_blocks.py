@@ -122,7 +122,7 @@ def stand_alone(routine: Routine) -> Layout:
 
 def _label(routine: Routine) -> str:
     check, target = routine.check, routine.target
-    measured = "H" if target == H_STATE else "W" + str(check.stabilizer) * (target.num_qubits > 1)
+    measured = "H" if target == H_STATE else "W" + check._operator * (target.num_qubits > 1)
     return f"{measured} {check.code._label}"
 
 

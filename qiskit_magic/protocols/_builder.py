@@ -79,11 +79,16 @@ class Builder:
             else:
                 append_t(self.circuit, "y", 1, state, state)
 
+    def append_turns(self, routine: Routine) -> None:
+        """H on the outputs that a check holds with X and Z exchanged, before it and after it."""
+        for qubit in routine.turned:
+            self.circuit.h(qubit)
+
     def append_middle(self, routine: Routine) -> None:
         """W on the first state of each pair, between a hyperbolic check's two swaps."""
         for index, (state, _) in enumerate(routine.pairs):
             qubits = self.state_qubits(state)
-            ops = routine.target._reflection(routine.check.stabilizer)
+            ops = routine.target._reflection(routine.measured[state])
             if routine.rotation_count:
                 append_ops(self.circuit, ops[:-1], qubits)
                 gate = RYGate(ops[-1].angle, label=ROTATION_LABEL)

@@ -74,6 +74,7 @@ class CompactBuilder(Builder):
         wires = [*(slots if normal else (q for a, b in pairs for q in (b, a))), *ancillas, control]
         self.set_frame(slots, z=normal)
         self.prepare([control], plus=True)
+        self.append_turns(routine)
         for block in range(routine.blocks):
             last = block == routine.blocks - 1
             if block < routine.reads:
@@ -89,6 +90,7 @@ class CompactBuilder(Builder):
                 self.measure(ancillas, plus=True)
             if not last:
                 self.append_middle(routine)
+        self.append_turns(routine)
         self.measure([control], plus=True)
 
     def _append_compression(self, routine: Routine, wires: Sequence[int]) -> None:

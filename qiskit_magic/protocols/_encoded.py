@@ -37,6 +37,7 @@ class EncodedBuilder(Builder):
         circuit, wires = self.circuit, [*routine.qubits, *ancillas]
         noisy = [wires[j] for j in routine.noisy]
         self.prepare([control], plus=True)
+        self.append_turns(routine)
         for block in range(routine.blocks):
             last = block == routine.blocks - 1
             read = last or routine.reads == 2
@@ -54,6 +55,7 @@ class EncodedBuilder(Builder):
                 self.measure(ancillas)
             if not last:
                 self.append_middle(routine)
+        self.append_turns(routine)
         self.measure([control], plus=True)
 
     def append_rotations(self) -> None:
@@ -62,7 +64,7 @@ class EncodedBuilder(Builder):
         length = matrix.shape[1]
         # Wires that depend on others get a qubit of their own, with no T gate.
         rows = np.hstack([matrix, complement(matrix.T, np.eye(len(matrix), dtype=np.uint8)).T])
-        encoder = Encoder.synthesize(rows[k:], rows[:k], normal=True)
+        encoder = Encoder.synthesize(rows[k:], rows[:k])
         wires = [*range(k), *encoder.plus]
         circuit.h(wires)
         for pair in encoder.gates:

@@ -9,6 +9,7 @@ import numpy as np
 import rustworkx
 from qiskit import QuantumCircuit
 
+from qiskit_magic.codes._algebraic import hamming
 from qiskit_magic.codes._inner import InnerCode
 from qiskit_magic.codes._named import paper_code, petersen
 from qiskit_magic.codes._outer import OuterCode
@@ -60,6 +61,22 @@ def _petersen() -> Protocol:
     graph = rustworkx.PyGraph.from_adjacency_matrix((matrix @ matrix.T).astype(float))
     order = np.argsort(-rustworkx.distance_matrix(graph)[0], kind="stable")
     return Protocol.from_codes(paper_code("21,3,5"), OuterCode(matrix[order]))
+
+
+def _early_petersen(count: int) -> Protocol:
+    """Petersen with [[15,7,3]] on the first checks (Section 5.3).
+
+    They share no output, so a later check sees each of their logical faults, which keeps the
+    order at 5. No more than four vertices of the graph are pairwise apart.
+    """
+    early: list[Check] = []
+    late = []
+    for check in _petersen().checks:
+        if len(early) < count and all(set(check.targets).isdisjoint(c.targets) for c in early):
+            early.append(Check(hamming(4), check.targets))
+        else:
+            late.append(check)
+    return Protocol(15, [*early, *late])
 
 
 def _bravyi_kitaev() -> Protocol:
@@ -123,6 +140,8 @@ ENTRIES = [
         ("23", "golay"),
     ),
     Entry("petersen-435-to-15", "10 × [[21,3,5]]", _petersen, ("petersen",)),
+    Entry("petersen-411-to-15", "2 × [[15,7,3]], 8 × [[21,3,5]]", _make(_early_petersen, 2)),
+    Entry("petersen-387-to-15", "4 × [[15,7,3]], 6 × [[21,3,5]]", _make(_early_petersen, 4)),
     Entry(
         "meier-eastin-knill-10-to-2",
         "[[4,2,2]], compressed",

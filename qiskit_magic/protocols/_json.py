@@ -17,7 +17,7 @@ from qiskit_magic.synthesis._gates import SAFE_GATES, Op, to_circuit
 from qiskit_magic.synthesis._sites import MAX_INPUT_QUBITS
 
 FORMAT = "qiskit-magic-protocol"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 64 << 20
 
 _HEADER = ("format", "version", "name", "num_outputs")
@@ -28,10 +28,10 @@ P = TypeVar("P")
 
 def to_data(layout: Layout, name: str) -> dict[str, Any]:
     """The file's content. The magic basis is stored, since error rates can depend on it."""
-    data = dict(zip(_HEADER, (FORMAT, VERSION, name, layout.num_outputs), strict=True))
+    checks = [routine.check for routine in layout.routines]
+    data = dict(zip(_HEADER, (FORMAT, _version(checks), name, layout.num_outputs), strict=True))
     if layout.rotations:
         return data | {"rotations": layout.rotations}
-    checks = [routine.check for routine in layout.routines]
     codes = {code: i for i, code in enumerate(dict.fromkeys(check.code for check in checks))}
     return data | {
         "target": _target_data(layout.target),
@@ -48,6 +48,11 @@ def to_data(layout: Layout, name: str) -> dict[str, Any]:
             for check in checks
         ],
     }
+
+
+def _version(checks: list[Check]) -> int:
+    """The lowest version that holds these checks. A sweep's fingerprints hash the content."""
+    return 2 if any(c.code._is_mixed or not isinstance(c.stabilizer, int) for c in checks) else 1
 
 
 def write(path: StrPath, layout: Layout, name: str) -> None:

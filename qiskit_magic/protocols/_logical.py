@@ -31,19 +31,21 @@ def pair_errors(routine: Routine, bits: int) -> Iterator[tuple[int, int, int]]:
     q = routine.target.num_qubits
     for pair in range(len(routine.states) // 2):
         own = bits >> 2 * q * pair
-        x, z = (sum((own >> 2 * i + shift & 1) << i for i in range(q)) for shift in (1, 0))
-        if x or z:
-            yield routine.states[2 * pair], x, z
-            yield routine.states[2 * pair + 1], x, z
+        for state in routine.states[2 * pair : 2 * pair + 2] if own % 4**q else ():
+            x = z = 0
+            for i, (qubit, turned) in enumerate(routine.seats[state]):
+                x |= (own >> 2 * i + 1 - turned & 1) << qubit
+                z |= (own >> 2 * i + turned & 1) << qubit
+            yield state, x, z
 
 
 def measured_sides(routine: Routine, rotations: int) -> tuple[Paulis, Paulis]:
     """M_A and M_B. A failed small rotation makes Z into X. For a normal check M_A is 1."""
     if routine.blocks == 1:
         return {}, dict.fromkeys(routine.qubits, "Z")
-    q, a = routine.target.num_qubits, routine.check.stabilizer
+    qubits = routine.measured_qubits
     first, second = (
-        {pair[side] * q + a: "ZX"[rotations >> i & 1] for i, pair in enumerate(routine.pairs)}
+        {qubit: "ZX"[rotations >> i & 1] for i, qubit in enumerate(qubits[side::2])}
         for side in (0, 1)
     )
     return first, second

@@ -10,6 +10,7 @@ from qiskit_magic._base.errors import MagicError
 from qiskit_magic.algebra._bits import to_ints
 from qiskit_magic.codes._inner import InnerCode
 from qiskit_magic.protocols._check import Check
+from qiskit_magic.protocols._seating import Seat, seating
 from qiskit_magic.protocols._target import Target
 
 
@@ -49,7 +50,7 @@ class Routine:
                 f"the target {target.name} is measured between two controlled swaps, "
                 "which takes a hyperbolic code and an uncompressed check"
             )
-        if check.stabilizer >= target.num_qubits:
+        if max(check._indices) >= target.num_qubits:
             raise MagicError(
                 f"stabilizer must be below {target.num_qubits} for the target {target.name}, "
                 f"got {check.stabilizer}"
@@ -70,9 +71,33 @@ class Routine:
         """The output qubit in each logical slot. A hyperbolic code swaps slots 2j and 2j + 1."""
         if self.check.code.is_normal:
             return self.states
-        q = self.target.num_qubits
+        q, seats = self.target.num_qubits, self.seats
         pairs = zip(self.states[::2], self.states[1::2], strict=True)
-        return tuple(state * q + i for pair in pairs for i in range(q) for state in pair)
+        return tuple(s * q + seats[s][i].qubit for pair in pairs for i in range(q) for s in pair)
+
+    @functools.cached_property
+    def measured(self) -> dict[int, int]:
+        """For each target state, the index a of the W(a) that is measured on it."""
+        return dict(zip(self.check.targets, self.check._indices, strict=True))
+
+    @property
+    def measured_qubits(self) -> list[int]:
+        """The outputs whose Z's, in the target's frame, make up the measured operator."""
+        return [state * self.target.num_qubits + a for state, a in self.measured.items()]
+
+    @functools.cached_property
+    def seats(self) -> dict[int, tuple[Seat, ...]]:
+        """How a hyperbolic check holds each state. Seat i of a pair's states is swapped."""
+        seats = dict.fromkeys(self.states, seating(self.target, 0, 0))
+        for first, second in self.pairs if self.blocks == 2 else ():
+            seats[second] = seating(self.target, self.measured[first], self.measured[second])
+        return seats
+
+    @property
+    def turned(self) -> list[int]:
+        """The output qubits that get H before the check and after it."""
+        q = self.target.num_qubits
+        return [s * q + seat.qubit for s, own in self.seats.items() for seat in own if seat.turned]
 
     @property
     def code(self) -> InnerCode:

@@ -146,8 +146,8 @@ class Sampler:
                 for slot, qubit in enumerate(routine.qubits):
                     bit = _draw.effect_bits(routine, Effect(after=1 << slot)).bit_length() - 1
                     rows[start + bit] = later[qubit].copy()
-            for state in routine.check.targets:
-                later[state * layout.target.num_qubits + routine.check.stabilizer].append(k + index)
+            for qubit in routine.measured_qubits:
+                later[qubit].append(k + index)
         rows.update(enumerate(later))
         ordered = [rows.get(event, []) for event in range(self.starts[-1])]
         columns = np.fromiter(itertools.chain.from_iterable(ordered), dtype=np.int64)

@@ -22,18 +22,19 @@ class Encoder:
 
     n: int
     k: int
-    normal: bool
+    paired: int
+    """The q of a (p, q)-magic basis: how many of the data wires, the last, are in pairs."""
     plus: tuple[int, ...]
     """The wires whose X becomes a stabilizer. On the other ancillas Z does."""
     gates: Gates
 
     @classmethod
     def synthesize(
-        cls, stabilizers: Matrix, basis: Matrix, normal: bool, *, low_depth: bool = False
+        cls, stabilizers: Matrix, basis: Matrix, paired: int = 0, *, low_depth: bool = False
     ) -> "Encoder":
         """The encoder of a code with independent stabilizer rows and this magic basis."""
         plus, gates = (shallowest if low_depth else shortest)(stabilizers, basis)
-        return cls(basis.shape[1], len(basis), normal, plus, gates)
+        return cls(basis.shape[1], len(basis), paired, plus, gates)
 
     def images(self) -> tuple[Matrix, Matrix]:
         """Row w of each is the support that the CX gates give to X, and to Z, on wire w."""
@@ -57,7 +58,8 @@ class Encoder:
         """
         x, z = self.images()
         x_shift = multiply(x[: self.k] ^ basis, z.T)
-        z_shift = multiply(z[: self.k] ^ multiply(magic_form(self.k, self.normal), basis), x.T)
+        form = magic_form(self.k - self.paired, self.paired)
+        z_shift = multiply(z[: self.k] ^ multiply(form, basis), x.T)
         extra = [(int(data), int(wire)) for data, wire in np.argwhere(x_shift)]
         extra += [(int(wire), int(data)) for data, wire in np.argwhere(z_shift)]
         return dataclasses.replace(self, gates=(*extra, *self.gates))
@@ -66,7 +68,7 @@ class Encoder:
         """The encoder on n qubits."""
         circuit = QuantumCircuit(self.n, name="encoder")
         # The second qubit of a hyperbolic pair has X̃ of Z type and Z̃ of X type.
-        for wire in (*(() if self.normal else range(1, self.k, 2)), *self.plus):
+        for wire in (*range(self.k - self.paired + 1, self.k, 2), *self.plus):
             circuit.h(wire)
         for control, target in self.gates:
             circuit.cx(control, target)

@@ -73,7 +73,9 @@ def test_magic_bases(matrix):
     normal = (1,) * n not in brute.span(stabilizers)
     assert len(basis) == n - 2 * _linear.rank(stabilizers)
     assert not (basis @ stabilizers.T % 2).any()
-    assert np.array_equal(basis @ basis.T % 2, _forms.magic_form(len(basis), normal))
+    assert np.array_equal(
+        basis @ basis.T % 2, _forms.magic_form(len(basis) * normal, len(basis) * (not normal))
+    )
 
 
 @seeded

@@ -66,7 +66,7 @@ def depth_bound(code):
 
 def by_trees(code):
     found = _elimination.eliminate(code.stabilizers, code.magic_basis, trees=True)
-    return Encoder(code.n, code.k, code.is_normal, *found).circuit()
+    return Encoder(code.n, code.k, code._paired, *found).circuit()
 
 
 @pytest.mark.parametrize("code", CATALOGUE + APPENDIX, ids=repr)
@@ -108,7 +108,7 @@ def test_matrices_that_are_not_self_orthogonal(n, seed, low_depth):
     rows[0, rng.integers(n)] = 1
     rows = rows[independent_rows(rows)]
     k = rng.integers(len(rows)) + 1
-    encoder = Encoder.synthesize(rows[k:], rows[:k], True, low_depth=low_depth)
+    encoder = Encoder.synthesize(rows[k:], rows[:k], low_depth=low_depth)
     x, z = encoder.images()
     made = x[list(encoder.plus)]
     assert len(made) == rank(np.vstack([rows[k:], made, x[:k] ^ rows[:k]])) == len(rows) - k
@@ -136,7 +136,7 @@ def test_the_counts_come_from_the_search_whatever_the_order_of_qubits(nkd, most,
 def test_synthesis_is_deterministic_and_leaves_its_input_alone():
     code = codes.small_code(17, 1, 5)
     rows, basis = code.stabilizers.copy(), code.magic_basis.copy()
-    assert Encoder.synthesize(rows, basis, True) == code._encoder
+    assert Encoder.synthesize(rows, basis) == code._encoder
     assert np.array_equal(rows, code.stabilizers)
     assert np.array_equal(basis, code.magic_basis)
 
@@ -145,7 +145,7 @@ def test_a_search_that_stops_early_is_finished_by_elimination(monkeypatch):
     whole = _elimination.decoding_gates
     monkeypatch.setattr(_elimination, "decoding_gates", lambda *args: whole(*args)[:14])
     code = codes.small_code(17, 1, 5)
-    circuit = Encoder.synthesize(code.stabilizers, code.magic_basis, True).circuit()
+    circuit = Encoder.synthesize(code.stabilizers, code.magic_basis).circuit()
     assert_encodes(code, circuit)
     plain = _elimination.eliminate(code.stabilizers, code.magic_basis)
     assert circuit.count_ops()["cx"] < len(plain.gates)
@@ -168,7 +168,7 @@ def test_trees_encode_one_heavy_stabilizer_in_logarithmic_depth():
     """All 64 qubits in one X stabilizer: a fan-out has depth 63, and a tree has depth 6."""
     rows, logical = np.ones((1, 65), dtype=np.uint8), np.eye(1, 65, dtype=np.uint8)
     rows[0, 0] = 0
-    assert cx_depth(Encoder.synthesize(rows, logical, True, low_depth=True).circuit()) == 6
+    assert cx_depth(Encoder.synthesize(rows, logical, low_depth=True).circuit()) == 6
 
 
 def ideal_on_data(code):

@@ -31,7 +31,7 @@ def command(
             | {"read_syndrome": check.read_syndrome, "compressed": check.compressed}
         )
         notes = {
-            f"W({check.stabilizer})": protocol.target.num_qubits > 1,
+            f"W({check._operator})": protocol.target.num_qubits > 1,
             f"holds {list(check.idle)}": check.idle,
             f"narrowed to k = {routine.code.k}": routine.code.k < check.code.k,
             "compressed" if check.compressed else "unread": not check.read_syndrome,

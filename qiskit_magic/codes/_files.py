@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import dataclasses
 import os
 import re
 import unicodedata
@@ -24,6 +25,7 @@ from qiskit_magic.codes._formats._listed import (
     parse_market,
 )
 from qiskit_magic.codes._formats._text import parse_text
+from qiskit_magic.codes._formats._yaml import NotYaml, looks_like_yaml, parse_yaml
 
 MAX_FILE_BYTES = 64 << 20
 MAX_LINES = 2_000_000
@@ -74,24 +76,49 @@ def _parse(path: StrPath, data: bytes) -> Content:
         return parse_json(lines)
     if first.startswith("{"):  # Mathematica's lists
         lines = text.translate(str.maketrans("{}", "[]")).split("\n")
-    return parse_text(lines)
+    named, alike = Path(path).suffix.lower() in (".yaml", ".yml"), looks_like_yaml(lines)
+    if not (named or alike):
+        return parse_text(lines)
+    try:
+        return parse_yaml(text)
+    except MagicError as error:
+        refusal, is_yaml = error, not isinstance(error, NotYaml)
+    # Plain rows under a heading, or with a name each, can look like YAML and even be valid as it.
+    if not (named and alike and is_yaml):
+        try:
+            return parse_text(lines)
+        except MagicError:
+            if not (named or is_yaml):
+                raise
+    raise refusal if is_yaml else MagicError(str(refusal))
+
+
+def _with_halves_joined(content: Content) -> Content:
+    """One matrix that is twice as wide as the stated n has the rows (x | z)."""
+    block, *others = content.blocks
+    if others or block.pauli or block.label or block.entries.shape[1] != 2 * (content.length or 0):
+        return content
+    x, z = np.hsplit(block.entries, 2)
+    paulis = dataclasses.replace(block, entries=x + 2 * z, pauli=True)
+    return dataclasses.replace(content, blocks=[paulis])
 
 
 @contextlib.contextmanager
-def reading(path: StrPath) -> Iterator[Content]:
+def reading(path: StrPath, *, quantum: bool = True) -> Iterator[Content]:
     """Yield what a file holds, and put its name in front of any error."""
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise MagicError(f"path must be the name of a file, got {path!r:.60}")
     data = read_limited(path, MAX_FILE_BYTES)
     try:
-        yield _parse(path, data)
+        content = _parse(path, data)
+        yield _with_halves_joined(content) if quantum else content
     except MagicError as error:
         raise type(error)(f"{path}: {error}") from None
 
 
 def read_matrix(path: StrPath) -> Matrix:
     """The one binary matrix in a file, with all its rows. Pauli strings must be of one type."""
-    with reading(path) as content:
+    with reading(path, quantum=False) as content:
         block, *others = content.blocks
         if others:
             raise MagicError(

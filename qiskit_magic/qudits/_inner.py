@@ -1,6 +1,7 @@
 """Qudit inner codes (arXiv:1703.07847, Appendix D.2)."""
 
 import functools
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from qiskit_magic.algebra._odd_field import (
 from qiskit_magic.algebra._odd_forms import quotient_basis
 from qiskit_magic.algebra._odd_weights import check_listing, shifted_enumerators
 from qiskit_magic.algebra._weights import macwilliams
+from qiskit_magic.codes._files import decode_text
 from qiskit_magic.qudits._encoder import Step, check_gates, decoder_steps, inverted
 from qiskit_magic.qudits._gates import gate, load_cirq
 
@@ -65,9 +67,10 @@ class InnerCode:
     def from_file(cls, p: int, path: StrPath, *, copies: int | None = None) -> "InnerCode":
         """Read a text file with one row of S on each line. A ``#`` starts a comment."""
         p = odd_prime(p)
-        text = read_limited(path, MAX_FILE_BYTES).decode("utf-8-sig", errors="replace")
-        rows = [row for line in text.splitlines() if (row := line.partition("#")[0].strip())]
+        data = read_limited(path, MAX_FILE_BYTES)
         try:
+            lines = (line.partition("#")[0] for line in decode_text(data).splitlines())
+            rows = [row for line in lines if (row := _cells(line))]
             return cls(p, rows, copies=copies)
         except MagicError as error:
             raise type(error)(f"{path}: {error}") from None
@@ -172,3 +175,11 @@ def _independent_stabilizers(matrix: Matrix, p: int) -> Matrix:
             "remove a row"
         )
     return rows
+
+
+def _cells(line: str) -> str:
+    """A line of a file without a spreadsheet's quotes, and with spaces for its separators."""
+    line = line.replace('"', "").strip(" \t,;")
+    if re.search(r"[,;] *[,;]", line) or ("," in line and ";" in line):
+        raise MagicError(f"{line!r:.40} has an empty cell or mixed separators; write whole numbers")
+    return line.replace(";", " ")

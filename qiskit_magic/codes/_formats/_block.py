@@ -37,7 +37,8 @@ class Block:
 
 @dataclass(frozen=True)
 class Content:
-    """A file's matrices, and each [[n,k,d]] that it states."""
+    """A file's matrices, each [[n,k,d]] that it states, and its field for n if it has one."""
 
     blocks: list[Block]
     stated: set[Parameters] = field(default_factory=set)
+    length: int | None = None

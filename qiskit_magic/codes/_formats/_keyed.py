@@ -1,12 +1,10 @@
 """Files that hold matrices under names: JSON objects, and NumPy's .npy and .npz."""
 
-import dataclasses
 import io
 import json
 import math
 import re
 import zipfile
-from collections.abc import Callable, Collection
 from typing import IO, Any
 
 import numpy as np
@@ -15,52 +13,10 @@ import scipy.sparse
 from qiskit_magic._base.errors import MagicError, SizeLimitError
 from qiskit_magic.algebra._matrix import MAX_ENTRIES, check_shape
 from qiskit_magic.codes._formats._block import Block, Content
-from qiskit_magic.codes._formats._prose import label_of, stated_parameters
-from qiskit_magic.codes._formats._text import parse_text
+from qiskit_magic.codes._formats._fields import parse_fields, text_rows, under_names
 
 MAX_ARRAY_BYTES = 8 * MAX_ENTRIES
 """The most bytes of arrays that a file may unpack to."""
-
-_MATRIX_KEY = re.compile(
-    r"h|pcm|matrix|rows|checks|generators|stabili[sz]ers|(parity)?check(matrix)?", re.IGNORECASE
-)
-
-
-def _chosen(keys: Collection[str]) -> list[str]:
-    """Hx and Hz, or the one usual name of a check matrix, or the only name."""
-    labelled = [key for key in keys if label_of(key)]
-    usual = [key for key in keys if _MATRIX_KEY.fullmatch(re.sub(r"[\W_]", "", key))]
-    chosen = labelled or usual or list(keys)
-    if len(chosen) == 1 or sorted(map(label_of, chosen)) == ["x", "z"]:
-        return chosen
-    raise MagicError(
-        f"cannot tell which of {list(keys)!r:.80} is the check matrix; "
-        "name it 'h', or name two 'hx' and 'hz'"
-        if keys
-        else "found no matrix in it"
-    )
-
-
-def _under_names(keys: Collection[str], read: Callable[[str], list[Block]]) -> list[Block]:
-    blocks = []
-    for key in _chosen(keys):
-        try:
-            found = read(key)
-        except MagicError as error:
-            raise type(error)(f"in {key[:30]!r}, {error}") from None
-        blocks += [dataclasses.replace(block, label=label_of(key), name=key) for block in found]
-    return blocks
-
-
-def _text_rows(rows: list[str]) -> list[Block]:
-    """Rows that stand in a list, where none can be a title."""
-    try:
-        blocks = parse_text(["[" + row + "]" for row in rows]).blocks
-    except MagicError as error:
-        raise type(error)(re.sub(r"\b(on )?line\b", "row", str(error))) from None
-    if sum(len(block.entries) for block in blocks) < len(rows):
-        raise MagicError("some rows are empty, or are not bits or Pauli strings")
-    return [dataclasses.replace(block, lines=()) for block in blocks]
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -70,7 +26,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_json(lines: list[str]) -> Content:
-    """An object with a list of rows, or with "hx" and "hz"."""
+    """An object with the checks among its fields."""
     text = "\n".join("" if re.match(r"\s*(#|//)", line) else line for line in lines)
     try:
         fields = json.loads(text, object_pairs_hook=_unique)
@@ -78,15 +34,7 @@ def parse_json(lines: list[str]) -> Content:
         raise MagicError(f"line {error.lineno}: this is not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError) as error:
         raise MagicError(f"cannot read the JSON: {str(error)[:80]}") from None
-    lists = {
-        key: [json.dumps(row).removeprefix("[").removesuffix("]") for row in value]
-        for key, value in fields.items()
-        if isinstance(value, list) and value and isinstance(value[0], list | str)
-    }
-    stated = stated_parameters(" ".join(v for v in fields.values() if isinstance(v, str)))
-    claim = fields.get("n"), fields.get("k"), fields.get("d", fields.get("distance"))
-    stated |= stated_parameters("[[{},{},{}]]".format(*claim))
-    return Content(_under_names(lists, lambda key: _text_rows(lists[key])), stated)
+    return parse_fields(fields)
 
 
 def _array_bytes(file: IO[bytes]) -> int:
@@ -109,7 +57,7 @@ def _check_bytes(size: int) -> None:
 
 def _array_blocks(array: Any) -> list[Block]:
     if array.dtype.kind in "SU" and array.ndim in (1, 2) and array.size:
-        return _text_rows([" ".join(np.atleast_1d(row)) for row in array.astype(str)])
+        return text_rows([" ".join(np.atleast_1d(row)) for row in array.astype(str)])
     if array.ndim == 3 and len(array) == 2:
         return _array_blocks(array[0]) + _array_blocks(array[1])
     if array.ndim not in (1, 2) or not array.size or array.dtype.kind not in "biuf":
@@ -140,7 +88,7 @@ def _read_archive(data: bytes) -> list[Block]:
 
         keys = [name.removesuffix(".npy") for name in archive.namelist()]
         if not {"format", "shape", "data"} <= set(keys):
-            return _under_names(keys, lambda key: _array_blocks(load(key)))
+            return under_names(keys, lambda key: _array_blocks(load(key)))
         for key in keys:
             load(key)
         check_shape("the matrix", *map(int, load("shape")))

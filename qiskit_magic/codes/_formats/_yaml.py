@@ -1,0 +1,92 @@
+"""YAML documents. Only their structure is read: no tag makes an object."""
+
+import re
+from typing import Any
+
+from qiskit_magic._base.errors import MagicError, SizeLimitError
+from qiskit_magic.codes._formats._block import Content
+from qiskit_magic.codes._formats._fields import parse_fields
+
+MAX_CHARACTERS = 1 << 20
+"""Of a document, and of what its aliases expand to."""
+
+_KEY = r"[ \t]*[\"']?\w[\w -]{0,40}[\"']?:"
+_OPENS_BLOCK = re.compile(rf"{_KEY}[ \t]*(?:(&\w+|[|>][-+]?)[ \t]*)?(#.*)?")
+_STATES_SIZE = re.compile(r"(n|k|d|name|num_qubits): +\S")
+
+
+def looks_like_yaml(lines: list[str]) -> bool:
+    """Whether a key opens a list or a block of text, or the lines give fields such as "n: 7"."""
+    lines = [line for line in lines[:2000] if not re.match(r"\s*(#|$)", line)]
+    for line, following in zip(lines, [*lines[1:], ""], strict=False):
+        opens = _OPENS_BLOCK.fullmatch(line)
+        if _STATES_SIZE.match(line) or (opens and (opens[1] or re.match(r"\s*- ", following))):
+            return True
+    return False
+
+
+def parse_yaml(text: str) -> Content:
+    """A mapping with the checks among its fields, or a list of rows."""
+    import yaml  # on use, since few files need it
+
+    if len(text) > MAX_CHARACTERS:
+        raise SizeLimitError(f"YAML is read up to {MAX_CHARACTERS:,} characters; use JSON or .npy")
+    room = MAX_CHARACTERS
+
+    def value(node: Any) -> Any:
+        nonlocal room
+        room -= 1 + len(node.value) * isinstance(node.value, str)
+        if room < 0:
+            raise SizeLimitError(f"its aliases expand past {MAX_CHARACTERS:,} characters")
+        if isinstance(node, yaml.ScalarNode):
+            if (
+                not node.style
+                and node.start_mark.line < node.end_mark.line
+                and _is_rows(node.value)
+            ):
+                line = node.start_mark.line + 1
+                raise NotYaml(f"line {line}: YAML joins these lines into one; put | after the key")
+            number = not node.style and re.fullmatch(r"0|[1-9][0-9]{0,8}", node.value)
+            return int(node.value) if number else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [value(item) for item in node.value]
+        fields = {}
+        for key, item in node.value:
+            if (name := str(value(key))) in fields:
+                raise MagicError(f"line {key.start_mark.line + 1}: {name[:30]!r} is repeated")
+            fields[name] = _with_bit_strings(value(item))
+        return fields
+
+    try:
+        root = yaml.compose(text, Loader=yaml.BaseLoader)
+        fields = None if root is None else value(root)
+    except yaml.YAMLError as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
+        place = f"line {mark.line + 1}: " if mark else ""
+        raise NotYaml(f"{place}this is not valid YAML: {problem or 'a stray character'}") from None
+    except (MagicError, MemoryError):
+        raise
+    except (RecursionError, ValueError, OverflowError):  # the last two from escapes such as \U
+        raise MagicError("this YAML is nested too deeply, or has a bad escape") from None
+    if isinstance(fields, list):
+        fields = {"rows": _with_bit_strings(fields)}
+    if not isinstance(fields, dict):
+        raise NotYaml("this is not a YAML mapping or list")
+    return parse_fields(fields)
+
+
+class NotYaml(MagicError):
+    """The text is no YAML document, though it may be rows under a heading."""
+
+
+def _is_rows(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+01IXYZ_.,;|\s]+", text, re.IGNORECASE))
+
+
+def _with_bit_strings(value: Any) -> Any:
+    """In a list of rows, 1010101 is a row like 0110011, and no number."""
+    if not isinstance(value, list):
+        return value
+    words = [str(item) for item in value if isinstance(item, int | str)]
+    rows = len(words) == len(value) and all(re.fullmatch("[01]{2,}", word) for word in words)
+    return words if rows else value

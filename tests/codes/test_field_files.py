@@ -26,6 +26,8 @@ DOCUMENTS = {
         "layout": {"points": [[0.5, 1.5]]},
     },
     "supports from 1": {"num_qubits": 7, "supports": FROM_ONE},
+    "supports as floats": {"n": 7.0, "checks": [list(map(float, row)) for row in SUPPORTS]},
+    "supports as text": {"n": "7", "checks": [list(map(str, row)) for row in SUPPORTS]},
     "suffixed names": {"n": 7, "checks_x": SUPPORTS, "checks_z": SUPPORTS, "logicals_x": [[0, 1]]},
     "lines in a string": {"stabs": "\n".join(PAULIS), "n": 7, "k": 1, "d": 3, "id": "X1"},
     "words in a string": {"stabilizers": " ".join(PAULIS), "n": 7, "tags": ["small"]},

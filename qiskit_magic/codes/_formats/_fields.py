@@ -70,18 +70,29 @@ def text_rows(rows: list[str]) -> list[Block]:
     return [dataclasses.replace(block, lines=()) for block in blocks]
 
 
+def _whole(value: object) -> int | None:
+    """A count or an index, which an export may have written as 7.0 or "7"."""
+    match = re.fullmatch(r"(0|[1-9][0-9]{0,17})(\.0+)?", str(value))
+    return int(match[1]) if match else None
+
+
 def _are_supports(rows: list[Any], length: int | None) -> bool:
     """Whether rows list distinct qubits, and cannot be rows of bits."""
     for row in rows:
-        if not isinstance(row, list) or any(type(q) is not int or q < 0 for q in row):
+        if not isinstance(row, list) or len(set(map(_whole, row)) - {None}) < len(row):
             return False
-        if len(set(row)) < len(row):
-            return False
-    if any(qubit > 1 for row in rows for qubit in row):
+    # "10" and "11" are rows of bits, while 10 and 11 are qubits.
+    if any(_whole(q) not in (0, 1) and not _is_bits(q) for row in rows for q in row):
         return True
+    if any(_is_bits(q) and len(q) > 1 for row in rows for q in row):
+        return False
     if length and length > 2 and any(rows):
         raise MagicError(f"the rows may be bits or lists of qubits; write each as {length} bits")
     return False
+
+
+def _is_bits(value: object) -> bool:
+    return isinstance(value, str) and not value.strip("01")
 
 
 def _first_qubit(rows: list[list[int]], length: int) -> int:
@@ -134,16 +145,20 @@ def parse_fields(fields: dict[str, Any]) -> Content:
     """The checks among a document's fields, and what it says of their parameters."""
     if isinstance(fields.get("code"), dict):
         fields = fields["code"] | fields
-    length = next((n for key in _LENGTH_KEYS if type(n := fields.get(key)) is int and n > 0), None)
+    length = next((n for key in _LENGTH_KEYS if (n := _whole(fields.get(key)))), None)
     matrices = _matrices(fields, length)
-    every_row = [row for key in _chosen(matrices) for row in matrices[key]]
+    chosen = _chosen(matrices)
+    every_row = [row for key in chosen for row in matrices[key]]
     if not _are_supports(every_row, length):
         blocks = under_names(matrices, lambda key: text_rows(list(map(_text, matrices[key]))))
     elif length is None:
-        raise MagicError("the rows look like lists of qubits; give the number of qubits as 'n'")
+        raise MagicError(
+            "the rows look like lists of qubits; give the number of qubits, a whole number, as 'n'"
+        )
     else:
-        first = _first_qubit(every_row, length)
-        blocks = under_names(matrices, lambda key: [_support_block(matrices[key], length, first)])
+        qubits = {key: [[_whole(q) or 0 for q in row] for row in matrices[key]] for key in chosen}
+        first = _first_qubit([row for rows in qubits.values() for row in rows], length)
+        blocks = under_names(qubits, lambda key: [_support_block(qubits[key], length, first)])
     distance = fields.get("d", fields.get("distance"))
     distance = distance.get("d") if isinstance(distance, dict) else distance
     stated = stated_parameters(" ".join(v for v in fields.values() if isinstance(v, str)))

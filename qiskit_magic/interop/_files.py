@@ -3,16 +3,17 @@
 import hashlib
 import io
 import os
+import struct
 from pathlib import Path
 
 from qiskit import QuantumCircuit, qpy
 from qiskit.exceptions import QiskitError
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base.errors import MagicError, SizeLimitError
 from qiskit_magic._base.files import StrPath, read_limited, write_atomic
 from qiskit_magic.codes._files import decode_text
-from qiskit_magic.interop._qasm import as_circuit, from_qasm, parsing, reason, to_qasm
+from qiskit_magic.interop._qasm import MAX_BITS, as_circuit, from_qasm, parsing, reason, to_qasm
 from qiskit_magic.protocols._protocol import Protocol
 
 MAX_FILE_BYTES = 64 << 20
@@ -78,7 +79,22 @@ def _from_qpy(data: bytes) -> QuantumCircuit:
     if seal and len(digest) == 32 and hashlib.sha256(body).digest() != digest:
         raise MagicError("the file is damaged: it does not match its checksum; write it again")
     with parsing("QPY"):
-        circuits = qpy.load(io.BytesIO(data))
-    if len(circuits) != 1:
-        raise MagicError(f"the file holds {len(circuits)} circuits, not one; use qiskit.qpy.load")
-    return circuits[0]
+        _check_header(data)
+        (circuit,) = qpy.load(io.BytesIO(data))
+    return circuit
+
+
+def _check_header(data: bytes) -> None:
+    """Qiskit makes every bit that the header declares, so count them first."""
+    version, count = struct.unpack_from("!6xB3xQ", data)
+    if version > qpy.QPY_VERSION:
+        return  # Qiskit says which release it needs
+    if count != 1:
+        raise MagicError(f"the file holds {count} circuits, not one; use qiskit.qpy.load")
+    # Later versions add a type key, a symbolic encoding and a table of the circuits' offsets.
+    start = 18 + (version >= 5) + (version >= 10)
+    if version >= 16:
+        (start,) = struct.unpack_from("!Q", data, start)
+    total = sum(struct.unpack_from("!II", data, start + (5 if version > 1 else 10)))
+    if total > MAX_BITS:
+        raise SizeLimitError(f"the file has {total:,} qubits and bits; the limit is {MAX_BITS:,}")

@@ -19,10 +19,14 @@ from qiskit_magic.protocols._protocol import Protocol
 MAX_CHARACTERS = {2: 64 << 20, 3: 1 << 20}
 """For each version. The parser of OpenQASM 3 is much the slower."""
 MAX_BITS = 1_000_000
+MAX_NESTED_GATES = 1_000_000
+"""In one gate's definition, with the definitions that it uses opened."""
 
 _TITLE, _END = "// qiskit-magic circuit ", "// end of the circuit"
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_SIZES = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]]{0,99})\]")
+_SIZES = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]]{0,99})(\]?)")
+_DEFINITION = re.compile(r"\bgate\s+(\w+)[^{]*\{?([^}]*)")
+_CONTROLS = re.compile(r"ctrl\s*\(([^)]{0,99})(\)?)")
 
 
 def to_qasm(circuit: QuantumCircuit | Protocol, *, version: int = 2) -> str:
@@ -72,6 +76,7 @@ def from_qasm(text: str) -> QuantumCircuit:
     version = int(header[1])
     _check_length(text, version)
     _check_bits(code)
+    _check_nesting(code)
     title = re.search(rf'{_TITLE}("(?:[^"\\\n]|\\.)*")', text)
     if title and _END not in text[title.end() :]:
         raise MagicError(f"the text is cut short: its last line, {_END!r}, is missing")
@@ -130,11 +135,33 @@ def _check_length(text: str, version: int) -> None:
         )
 
 
+def _plain_numbers(pattern: re.Pattern[str], code: str, what: str) -> list[int]:
+    found = pattern.findall(code)
+    if odd := [text for text, closed in found if not (closed and text.strip().isdecimal())]:
+        raise MagicError(f"{what} must be a plain number, got {odd[0].strip()!r}")
+    return [int(text) for text, _ in found]
+
+
 def _check_bits(code: str) -> None:
     """A parser makes every declared bit, so count them first."""
-    sizes = [size.strip() for size in _SIZES.findall(code)]
-    if odd := [size for size in sizes if not size.isdecimal()]:
-        raise MagicError(f"the size of a register must be a plain number, got {odd[0]!r}")
+    sizes = _plain_numbers(_SIZES, code, "the size of a register")
+    if (
+        most := max(_plain_numbers(_CONTROLS, code, "a count of controls"), default=0)
+    ) > code.count(","):
+        raise MagicError(f"a gate has {most:,} controls, which is more than it is given qubits")
     physical = max(map(int, re.findall(r"\$(\d{1,99})", code)), default=0)
-    if (total := sum(map(int, sizes)) + physical) > MAX_BITS:
+    if (total := sum(sizes) + physical) > MAX_BITS:
         raise SizeLimitError(f"the text has {total:,} qubits and bits; the limit is {MAX_BITS:,}")
+
+
+def _check_nesting(code: str) -> None:
+    """Definitions are opened in the search for sites, and a few lines can hold 2^40 gates."""
+    sizes: dict[str, int] = {}
+    for name, body in _DEFINITION.findall(code):
+        statements = (re.findall(r"\w+", statement) for statement in body.split(";")[:-1])
+        sizes[name] = sum(max([1, *(sizes.get(w, 1) for w in words)]) for words in statements)
+        if sizes[name] > MAX_NESTED_GATES:
+            raise SizeLimitError(
+                f"the gate {name:.40} opens into {sizes[name]:,} gates; the limit is "
+                f"{MAX_NESTED_GATES:,}"
+            )

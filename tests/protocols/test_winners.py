@@ -46,3 +46,11 @@ def test_every_lightest_fault_counted_on_the_circuit_gives_the_prefactor(name):
     p = qm.get_protocol(name)
     r = qm.analyze(p)
     assert counted_prefactor(circuit_flips(p), p.t_count, r.order) == r.prefactor
+
+
+@pytest.mark.parametrize(("t_count", "prefactor"), [(411, 7551), (387, 8811)])
+def test_early_small_checks_keep_petersen_at_order_five(t_count, prefactor):
+    p = qm.get_protocol(f"petersen-{t_count}-to-15")
+    r, flips = qm.analyze(p), circuit_flips(p)
+    assert (p.t_count, r.order, r.prefactor) == (t_count, 5, prefactor)
+    assert [counted_prefactor(flips, t_count, w) for w in (3, 4, 5)] == [0, 0, prefactor]

@@ -1,11 +1,15 @@
 """Running one Aer job so that Ctrl-C can stop it.
 
 Aer holds the interpreter's lock for a whole job and has no way to cancel one. So a long job goes
-to another process, which can be killed.
+to another process, which can be killed, unless Ctrl-C may end this one.
 """
 
+import contextlib
 import multiprocessing
+import signal
+import threading
 import weakref
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
@@ -28,6 +32,24 @@ _POOLS: "weakref.WeakKeyDictionary[AerSimulator, Any]" = weakref.WeakKeyDictiona
 """A simulator's jobs share one process, which ends when the simulator is dropped."""
 
 
+@contextlib.contextmanager
+def ctrl_c_exits() -> Iterator[None]:
+    """Let Ctrl-C end the process at once, for a command that has nothing to tidy up."""
+    is_main = threading.current_thread() is threading.main_thread()
+    with contextlib.ExitStack() as undo:
+        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            undo.callback(
+                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_DFL)
+            )
+        yield
+
+
+def _can_be_stopped() -> bool:
+    """Whether a parent or the system can end this process in the middle of a job."""
+    is_worker = multiprocessing.parent_process() is not None
+    return is_worker or signal.getsignal(signal.SIGINT) is signal.SIG_DFL
+
+
 def work(backend: AerSimulator, circuit: QuantumCircuit, shots: int) -> int:
     """The amplitude updates of a job, with an allowance for each gate's overhead."""
     width = circuit.num_qubits * (2 if backend.options.method == "density_matrix" else 1)
@@ -47,8 +69,7 @@ def _length(circuit: QuantumCircuit) -> int:
 
 def result(backend: AerSimulator, circuit: QuantumCircuit, options: dict[str, Any]) -> Any:
     """The job's ``Result``, the same wherever it runs. Aer's failures become errors."""
-    is_worker = multiprocessing.parent_process() is not None  # then its parent can kill it
-    if is_worker or work(backend, circuit, options.get("shots", 1)) < LONG_WORK:
+    if _can_be_stopped() or work(backend, circuit, options.get("shots", 1)) < LONG_WORK:
         return _here(backend, circuit, options)
     if backend not in _POOLS:
         _POOLS[backend] = processes.pool(1)

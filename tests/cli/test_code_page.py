@@ -33,6 +33,8 @@ def output(line, encoding="cp1252"):
         *((f"{name} --help", 0) for name in COMMANDS),
         ("--help", 0),
         ("list", 0),
+        ("qudit 5", 0),
+        ("plan --input-error 1e-3 --target-error 1e-6", 0),
         ("show 7", 0),
         ("analyze 7", 0),
         ("circuit 7", 0),
@@ -46,6 +48,12 @@ def output(line, encoding="cp1252"):
 def test_nothing_is_escaped_or_lost(line, code):
     status, text = output(line)
     assert status == code and text.strip() and "\\u" not in text and "?" not in text
+
+
+def test_a_codes_description(tmp_path):
+    (tmp_path / "code.txt").write_text("1111000\n1100110\n1010101\n")
+    status, text = output(f"code {tmp_path / 'code.txt'}")
+    assert status == 0 and "[[7,1,3]]" in text and "\\u" not in text and "?" not in text
 
 
 def test_symbols_are_spelled_out_and_utf8_is_left_alone():

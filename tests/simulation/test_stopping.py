@@ -64,6 +64,27 @@ def test_workers_end_with_their_parent(call, sent):
                 process.kill()
 
 
+@posix
+def test_ctrl_c_ends_the_command_in_the_middle_of_a_job():
+    script = """
+import signal, qiskit_aer, qiskit_magic.cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+execute = qiskit_aer.AerSimulator._execute_circuits
+qiskit_aer.AerSimulator._execute_circuits = lambda *a: print(flush=True) or execute(*a)
+qiskit_magic.cli.main("simulate 23 --form encoded --method shots --shots 50".split())
+"""
+    with psutil.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as command:
+        try:
+            assert command.stdout.readline() == b"\n" and not workers(command)
+            before = command.cpu_times().user
+            wait_for(lambda: command.cpu_times().user > before + 0.2, 60)
+            command.send_signal(signal.SIGINT)
+            assert command.wait(12) == -signal.SIGINT
+        finally:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                command.kill()
+
+
 def test_long_jobs_share_a_process_and_give_the_same_numbers(monkeypatch):
     me, seen = psutil.Process(), set()
     before = set(workers(me))

@@ -47,10 +47,11 @@ def command(
 ) -> None:
     """Run a protocol on Aer, for its acceptance and output error."""
     from qiskit_magic._base import validate
+    from qiskit_magic.simulation._jobs import ctrl_c_exits
     from qiskit_magic.simulation._simulate import simulate
 
     protocol = resolve_protocol(name, inner, outer)
-    with progress_bar("Simulating") as progress:
+    with ctrl_c_exits(), progress_bar("Simulating") as progress:
         result = simulate(
             protocol,
             eps,

@@ -35,7 +35,8 @@ def plot_tradeoff(tradeoff: Tradeoff, *, ax: Axes | None = None) -> Figure:
         ax.plot(*_corners(steps), linewidth=width, label=label, **style)
         if rough := [(s.plan.cost, s.low, s.high) for s in steps if not s.plan.is_exact]:
             dashes = {"linestyles": [(0, (1, 2))], "linewidth": width, "zorder": style["zorder"]}
-            ax.hlines(*np.transpose(rough), colors="white", **dashes)
+            costs, lows, highs = np.transpose(rough)
+            ax.hlines(costs, lows, highs, colors="white", **dashes)
         for is_exact, face in ((True, style["color"]), (False, "white")):
             points = [
                 (place, plan.cost)

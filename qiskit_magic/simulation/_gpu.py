@@ -45,7 +45,8 @@ def _can_batch(circuit: QuantumCircuit, backend: AerSimulator) -> bool:
     not Paulis for the same if their gates have the same names, whatever their matrices.
     """
     model = backend.options.noise_model
-    if circuit.has_control_flow_op() or (model and set(model.noise_instructions) - {"measure"}):
+    jumps = circuit.has_control_flow_op() or "jump" in circuit.count_ops()
+    if jumps or (model and set(model.noise_instructions) - {"measure"}):
         return False
     channels = (item.operation for item in circuit.data if item.name == "quantum_channel")
     errors = {id(channel._quantum_error): channel._quantum_error for channel in channels}

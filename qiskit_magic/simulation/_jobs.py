@@ -14,7 +14,6 @@ from concurrent.futures import BrokenExecutor
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import ForLoopOp, WhileLoopOp
 from qiskit_aer import AerError, AerSimulator
 
 from qiskit_magic._base import processes
@@ -57,13 +56,16 @@ def work(backend: AerSimulator, circuit: QuantumCircuit, shots: int) -> int:
 
 
 def _length(circuit: QuantumCircuit) -> int:
-    length = len(circuit.data)
-    for item in circuit.data if circuit.has_control_flow_op() else ():
-        if item.is_control_flow():
-            flow = item.operation
-            passes = _PASSES if isinstance(flow, WhileLoopOp) else 1
-            passes *= len(flow.params[0]) if isinstance(flow, ForLoopOp) else 1
-            length += passes * max(map(_length, flow.blocks))
+    """The instructions of one shot. A loop is a jump back to a mark."""
+    if "jump" not in circuit.count_ops():
+        return len(circuit.data)
+    length, marks = 0, dict[str, int]()
+    for item in circuit.data:
+        length += 1
+        if item.name == "mark":
+            marks[item.params[0]] = length
+        elif item.name == "jump":
+            length += (_PASSES - 1) * (length - marks.get(item.params[0], length))
     return length
 
 

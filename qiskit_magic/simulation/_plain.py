@@ -14,7 +14,7 @@ from qiskit_magic.simulation._noise import SITES, check_samplable, equal_faults
 from qiskit_magic.simulation._reader import read
 from qiskit_magic.simulation._reader_sites import check_labels, spoilt_sites
 from qiskit_magic.simulation._reader_steps import Step, walk
-from qiskit_magic.simulation._writer import write
+from qiskit_magic.simulation._writer import is_aers_own, write
 
 
 class PlainRun:
@@ -22,7 +22,7 @@ class PlainRun:
 
     def __init__(self, circuit: QuantumCircuit, rates: Rates, reason: str) -> None:
         self.reason, self._rates, self._bits = reason, rates, circuit.num_clbits
-        steps, scratch = read(circuit)
+        steps, scratch = read(circuit, is_aers_own)
         check_labels(steps)
         acting = [step for step in walk(steps) if step.name not in ("barrier", "delay")]
         self.sites = sum(step.label in SITES for step in acting)

@@ -13,7 +13,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Instruction, Store
 from qiskit.circuit.classical import expr
-from qiskit.circuit.library import UnitaryGate
+from qiskit.circuit.library import DiagonalGate, Initialize, UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Kraus, Operator
 from qiskit_aer.library.control_flow_instructions import AerJump, AerMark, AerStore
@@ -29,6 +29,11 @@ _NATIVE |= {"u", "cx", "cy", "cz", "swap", "ecr", "ccx", "unitary"}
 
 _MAX_TERMS = 100_000
 """Aer's expressions share no parts, so a product of wide numbers would fill the memory."""
+
+
+def is_aers_own(operation: object) -> bool:
+    """Whether Aer runs whole an instruction whose definition is exponentially long."""
+    return isinstance(operation, DiagonalGate | Initialize)
 
 
 def write(
@@ -135,7 +140,9 @@ def _expression(formula: Formula) -> Any:
 def _as_matrix(operation: Any) -> Any:
     """A gate as a unitary. Aer's own instructions, which have no definition, stay as they are."""
     has_matrix = isinstance(operation, Gate) and hasattr(operation, "__array__")
-    if not has_matrix and getattr(operation, "definition", None) is None:
+    if is_aers_own(operation) or not (
+        has_matrix or getattr(operation, "definition", None) is not None
+    ):
         return operation
     try:
         return UnitaryGate(Operator(operation).data, check_input=False)

@@ -65,7 +65,7 @@ def where(state, test):
 class Program:
     """With ``mirror``, every gate on qubits 0 and 1 is undone, so only noise does any harm."""
 
-    def __init__(self, seed, eps, *, flow, mirror, form="encoded", device=False):
+    def __init__(self, seed, eps, *, flow, mirror, form="encoded", device=False, wrap=True):
         self.rng, self.eps = np.random.default_rng(seed), eps
         self.flow, self.mirror, self.device = flow, mirror, device
         self.c, self.again = ClassicalRegister(2, "c"), ClassicalRegister(1, "again")
@@ -73,7 +73,7 @@ class Program:
         self.circuit = circuit = QuantumCircuit(
             QuantumRegister(3), self.c, self.again, self.check, self.out
         )
-        self.jumps = []
+        self.jumps, self.wrap = [], wrap
         if flow == "any":
             self.v = circuit.add_var("v", expr.lift(0, types.Uint(2)))
         circuit.compose(BARE.circuit(form, readout=False), [0], inplace=True)
@@ -135,7 +135,8 @@ class Program:
             gate = plain.to_mutable()
             gate.label = label
             parts.append(self.gate(gate, qubits.tolist(), inner))
-        self.circuit.compose(inner, range(3), inplace=True, wrap=self.rng.random() < 0.3)
+        wrap = self.rng.random() < 0.3 and self.wrap
+        self.circuit.compose(inner, range(3), inplace=True, wrap=wrap)
         return chained(parts)
 
     def measure(self, qubit, name, place=0):

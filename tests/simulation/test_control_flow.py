@@ -8,13 +8,18 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import BreakLoopOp, Instruction
 from qiskit.circuit.classical import expr, types
+from qiskit.circuit.library import DiagonalGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Clifford
+from qiskit_aer.noise import pauli_error
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 from qiskit_ibm_runtime import SamplerV2
 
 import qiskit_magic as qm
+from qiskit_magic._base.rates import Rates
+from qiskit_magic.simulation import _aer, _gpu, _jobs
 from qiskit_magic.simulation._blocks import _passes, _vectors
+from qiskit_magic.simulation._plain import PlainRun
 from qiskit_magic.simulation._reader_logic import evaluate, word_of
 from tests.simulation.agreement import assert_binomial, assert_matches
 
@@ -181,3 +186,58 @@ def test_samplers_that_would_drop_the_noise_are_refused():
         SamplerV2(backend).run([STEANE.circuit("blocks")]).result()
     with pytest.raises(qm.MagicError, match="BackendSamplerV2"):
         AerSampler.from_backend(backend)
+
+
+def test_a_loop_counts_as_long_and_is_not_batched_on_a_gpu():
+    backend, circuits = _aer.simulator("statevector", 5), []
+    for flow in "if_test", "while_loop":
+        circuits.append(PlainRun(retried(STEANE, "compact", flow), Rates.of(0.1), "")._circuit)
+        assert not _gpu._can_batch(circuits[-1], backend)
+    branch, loop = (_jobs.work(backend, circuit, 1) for circuit in circuits)
+    assert loop > 2 * branch
+
+
+def test_a_loop_runs_in_another_process(monkeypatch):
+    circuit = retried(STEANE, "compact", "while_loop")
+    here = run(circuit, 0.1, "aer", 100).get_counts()
+    monkeypatch.setattr(_jobs, "LONG_WORK", 0)
+    assert run(circuit, 0.1, "aer", 100).get_counts() == here
+
+
+@pytest.mark.parametrize(("form", "engine"), FORMS)
+def test_nested_loops_feed_one_factory_to_another(form, engine):
+    """Two outputs, each made until it accepts, and both again until a check finds them alike."""
+    once, eps = STEANE.circuit(form, readout=False), 0.1
+    check, odd, out = once.cregs[0], ClassicalRegister(1, "odd"), ClassicalRegister(1, "out")
+    circuit = QuantumCircuit(*once.qregs, kept := QuantumRegister(1), check, odd, out)
+    again = once.copy_empty_like()
+    again.reset(again.qubits)
+    again.compose(once, inplace=True)
+    circuit.store(odd, 1)
+    with circuit.while_loop((odd, 1)):
+        with circuit.for_loop(range(2)):
+            circuit.swap(0, kept)
+            circuit.store(check, 1)
+            circuit.while_loop(expr.not_equal(check, 0), again, once.qubits, once.clbits)
+            circuit.ry(-math.pi / 4, 0)
+        circuit.cx(kept, 0)
+        circuit.measure(0, odd)
+    circuit.measure(kept, out)
+    shots, error = 100_000 if engine == "blocks" else 150, bravyi_kitaev(eps)[1]
+    samples = qm.postselect(run(circuit, eps, engine, shots))
+    assert_binomial(samples.errors, shots, error**2 / (error**2 + (1 - error) ** 2))
+
+
+def test_aers_own_instructions_still_run():
+    circuit = QuantumCircuit(3, 3).compose(BARE.circuit(readout=False), [2])
+    circuit.initialize([0, 1], 0)
+    circuit.append(pauli_error([("X", 1)]), [1])
+    with circuit.if_test((0, 0)):
+        circuit.h(0)
+        circuit.append(DiagonalGate([1, 1, 1, -1]), [0, 1])
+        circuit.h(0)
+    circuit.measure([0, 1], [0, 1])
+    circuit.save_probabilities([1])
+    result = run(circuit, 0.1, "aer", 10)
+    assert result.get_counts() == {"010": 10}
+    assert result.data()["probabilities"] == pytest.approx([0, 1])

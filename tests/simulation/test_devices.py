@@ -160,3 +160,10 @@ def test_noise_model_reaches_all_sites_or_none(line, name, form, kept):
     aer = AerSimulator(noise_model=qm.noise_model(0.05), fusion_enable=False)
     samples = qm.postselect(aer.run(circuit, shots=60, seed_simulator=1).result())
     assert_binomial(samples.accepted, 60, qm.analyze(STEANE).acceptance(0.05) if kept else 1)
+
+
+def test_a_model_with_labels_needs_no_circuit():
+    error = noise.PauliLindbladError(["XI"], [0.01])
+    expected = figures(STEANE, backend_noise=model(cx=error))
+    assert figures(STEANE, backend_noise=model(cx=error, slow=error)) == expected
+    assert expected[0] < 0.99

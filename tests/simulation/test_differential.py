@@ -40,9 +40,16 @@ def test_the_backend(form, engine, flow, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_backend_after_qpy_and_transpiling(seed):
+def test_the_backend_after_qpy(seed):
     program = Program(seed + 100, EPS, flow="any", mirror=True, form="blocks")
-    circuit = transpile(reloaded(program.circuit), qm.MagicSimulator(EPS), optimization_level=0)
+    assert_counts(reloaded(program.circuit), program, "blocks")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_backend_after_transpiling(seed):
+    # Qiskit strips the labels in an instruction that it opens, so nothing is wrapped.
+    program = Program(seed + 100, EPS, flow="branches", mirror=False, form="blocks", wrap=False)
+    circuit = transpile(program.circuit, qm.MagicSimulator(EPS), optimization_level=seed % 4)
     assert_counts(circuit, program, "blocks")
 
 

@@ -24,11 +24,11 @@ from flint import nmod_poly
 
 import qiskit_magic as qm
 from qiskit_magic.algebra._bits import from_ints, to_ints
-from qiskit_magic.analysis._clusters import count_clusters
+from qiskit_magic.analysis.faults._clusters import count_clusters
+from qiskit_magic.catalogue._grids import Grid, Layer
+from qiskit_magic.catalogue._searched_codes import SEARCHED_CODES
+from qiskit_magic.catalogue._winners import WINNERS
 from qiskit_magic.codes._patterns import from_supports
-from qiskit_magic.protocols._grids import Grid, Layer
-from qiskit_magic.protocols._searched_codes import SEARCHED_CODES
-from qiskit_magic.protocols._winners import WINNERS
 
 MAX_LENGTH, MAX_ROWS, DRAWS = 63, 19, 1000
 MAX_LOGICAL = {7: 15, 6: 18, 5: 27, 4: 22, 3: 22}

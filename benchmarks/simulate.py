@@ -13,11 +13,11 @@ import time
 import numpy as np
 
 import qiskit_magic as qm
-from qiskit_magic._base.rates import Rates
-from qiskit_magic._base.report import Table
-from qiskit_magic.simulation import _jobs, _ratio, _subject
-from qiskit_magic.simulation._angles import Trajectories
-from qiskit_magic.simulation._channels import Noise
+from qiskit_magic._base._rates import Rates
+from qiskit_magic._base._report import Table
+from qiskit_magic.aer import _circuit_choice, _jobs, _ratio
+from qiskit_magic.aer._channels import Noise
+from qiskit_magic.aer._random_angles import Trajectories
 
 EPS = 1e-3
 
@@ -85,7 +85,7 @@ def coverage(repeats=400):
     rng, rows = np.random.default_rng(2), []
     for name, eps in (("4", EPS), ("7", EPS), ("17", EPS), ("17", 0.1), ("23", EPS)):
         protocol, noise = qm.get_protocol(name), Noise(Rates.of(eps))
-        experiment = _subject.merged_experiment(protocol._layout)
+        experiment = _circuit_choice.merged_experiment(protocol._layout)
         source, batches = Trajectories(experiment, noise, noise.axial, "CPU"), []
         while (left := 1000 * repeats - sum(len(batch[0]) for batch in batches)) > 0:
             batches.append(source.batch(left, rng))

@@ -8,7 +8,7 @@ import operator
 from collections.abc import Collection, Iterable
 from typing import TypeVar
 
-from qiskit_magic._base.errors import MagicError, SizeLimitError
+from qiskit_magic._base._errors import MagicError, SizeLimitError
 
 MAX_ITEMS = 10**7
 MAX_SHOTS = 10**18

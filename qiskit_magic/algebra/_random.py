@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 
 
 def generator(seed: Any) -> np.random.Generator:

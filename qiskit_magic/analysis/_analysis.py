@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError
-from qiskit_magic._base.report import Reportable, Table
+from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic._base._report import Reportable, Table
 from qiskit_magic.analysis import _limits
-from qiskit_magic.analysis._clusters import count_clusters
-from qiskit_magic.analysis._exact import Exact
 from qiskit_magic.analysis._explanation import Explanation, explain
-from qiskit_magic.analysis._leading import approximate_values, lightest_faults, valid_range
-from qiskit_magic.analysis._schedule import work
 from qiskit_magic.analysis._series import Number, Series, simplest, term
-from qiskit_magic.analysis._tally import ROTATIONS, Tally
 from qiskit_magic.analysis._threshold import find_threshold
+from qiskit_magic.analysis.exact._exact import Exact
+from qiskit_magic.analysis.exact._schedule import work
+from qiskit_magic.analysis.faults._clusters import count_clusters
+from qiskit_magic.analysis.faults._leading import approximate_values, lightest_faults, valid_range
+from qiskit_magic.analysis.faults._tally import ROTATIONS, Tally
 from qiskit_magic.protocols._protocol import Protocol, as_layout, rates_for
 
 MAX_DEGREE = 2000

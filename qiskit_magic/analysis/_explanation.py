@@ -3,12 +3,12 @@
 import bisect
 from dataclasses import dataclass, field
 
-from qiskit_magic._base.report import Reportable, Table
+from qiskit_magic._base._report import Reportable, Table
 from qiskit_magic.algebra._bits import ones
 from qiskit_magic.analysis._series import Number, simplest, term
-from qiskit_magic.analysis._tally import HIDDEN, MISSED, ROTATIONS, Tally
-from qiskit_magic.protocols._layout import Layout
-from qiskit_magic.synthesis._faults import Fault
+from qiskit_magic.analysis.faults._tally import HIDDEN, MISSED, ROTATIONS, Tally
+from qiskit_magic.circuits._faults import Fault
+from qiskit_magic.model._layout import Layout
 
 
 @dataclass(frozen=True)

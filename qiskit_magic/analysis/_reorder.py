@@ -11,10 +11,10 @@ from typing import Any
 
 import rustworkx
 
-from qiskit_magic._base.errors import SizeLimitError
-from qiskit_magic.analysis._leading import lightest_faults
+from qiskit_magic._base._errors import SizeLimitError
 from qiskit_magic.analysis._limits import MAX_SEARCH_OUTPUTS
-from qiskit_magic.protocols._check import Check
+from qiskit_magic.analysis.faults._leading import lightest_faults
+from qiskit_magic.model._check import Check
 from qiskit_magic.protocols._protocol import Protocol, as_layout
 
 EXHAUSTIVE_CHECKS = 5

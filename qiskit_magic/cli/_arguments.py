@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 
 if TYPE_CHECKING:
     from qiskit_magic.protocols._protocol import Protocol
@@ -34,9 +34,9 @@ def resolve_protocol(
     name: str | None, inner: Path | None = None, outer: Path | None = None
 ) -> "Protocol":
     """The protocol that the arguments name. A catalogue name wins over a file of that name."""
+    from qiskit_magic.catalogue._names import NAMES, get_protocol
     from qiskit_magic.codes._inner import InnerCode
     from qiskit_magic.codes._outer import OuterCode
-    from qiskit_magic.protocols._catalogue import NAMES, get_protocol
     from qiskit_magic.protocols._protocol import Protocol
 
     if name is None and inner is not None and outer is not None:

@@ -8,7 +8,7 @@ from flint import fmpz, fq_default_ctx, fq_default_poly_ctx
 from scipy.linalg import circulant
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.algebra._linear import Matrix
 from qiskit_magic.codes._inner import MAX_QUBITS, InnerCode, check_length
 

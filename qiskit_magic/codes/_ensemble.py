@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError
+from qiskit_magic._base._errors import MagicError, SizeLimitError
 from qiskit_magic.algebra._forms import magic_basis
 from qiskit_magic.algebra._linear import Matrix
 from qiskit_magic.algebra._random import generator

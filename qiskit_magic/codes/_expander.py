@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError
+from qiskit_magic._base._errors import MagicError, SizeLimitError
 from qiskit_magic.algebra._linear import Matrix, null_space
 from qiskit_magic.algebra._random import generator
 from qiskit_magic.codes._graphs import MAX_SEARCH_OUTPUTS, wire

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from qiskit_magic._base.errors import MagicError, SizeLimitError
-from qiskit_magic._base.files import StrPath, read_limited
+from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic._base._files import StrPath, read_limited
 from qiskit_magic.algebra._forms import odd_overlap
 from qiskit_magic.algebra._linear import Matrix, independent_rows, rank
 from qiskit_magic.algebra._matrix import frozen

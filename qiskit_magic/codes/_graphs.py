@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError
+from qiskit_magic._base._errors import MagicError, SizeLimitError
 from qiskit_magic.algebra._matrix import check_shape
 from qiskit_magic.algebra._random import generator
 from qiskit_magic.codes._outer import OuterCode

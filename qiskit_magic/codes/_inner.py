@@ -8,8 +8,8 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import PauliList
 
-from qiskit_magic._base.errors import MagicError, SizeLimitError
-from qiskit_magic._base.files import StrPath
+from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic._base._files import StrPath
 from qiskit_magic.algebra._forms import magic_basis, magic_form, odd_overlap
 from qiskit_magic.algebra._linear import Matrix, independent_rows, multiply
 from qiskit_magic.algebra._matrix import binary_matrix, frozen

@@ -3,7 +3,7 @@
 import functools
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.codes._inner import InnerCode
 from qiskit_magic.codes._operations import majorana
 from qiskit_magic.codes._outer import OuterCode

@@ -7,7 +7,7 @@ from qiskit.quantum_info import Pauli, PauliList
 from scipy.linalg import block_diag
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.algebra._forms import magic_order, odd_overlap
 from qiskit_magic.algebra._linear import Matrix
 from qiskit_magic.algebra._matrix import binary_matrix

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.algebra import _random
 from qiskit_magic.algebra._linear import rank
 from qiskit_magic.algebra._matrix import binary_matrix, check_shape

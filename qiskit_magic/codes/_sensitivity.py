@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_magic._base.errors import SizeLimitError
+from qiskit_magic._base._errors import SizeLimitError
 from qiskit_magic.algebra._bits import ones, to_ints
 from qiskit_magic.algebra._linear import Matrix
 from qiskit_magic.algebra._weights import MAX_SPAN_BITS, span_weights

@@ -12,7 +12,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.synthesis._sites import INPUT_GATES
 
 BROKEN = 0.25

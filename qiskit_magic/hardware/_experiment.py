@@ -11,14 +11,14 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic.aer import _simulator
 from qiskit_magic.algebra._random import generator
 from qiskit_magic.hardware._device import Device
 from qiskit_magic.hardware._tomography import BASES
 from qiskit_magic.hardware._transpile import suited, transpile_protocol, transpiled
-from qiskit_magic.protocols import _json
+from qiskit_magic.model import _json
 from qiskit_magic.protocols._protocol import Protocol, as_layout
-from qiskit_magic.simulation import _aer
 
 STAMP = "qiskit_magic"
 """The key of a circuit's metadata that says which circuit of which protocol it is."""
@@ -30,7 +30,7 @@ def experiment_circuits(
     *,
     form: str = "compact",
     tomography: int | None = None,
-    seed: _aer.Seed = 0,
+    seed: _simulator.Seed = 0,
 ) -> list[QuantumCircuit]:
     """A protocol's circuit, and one that measures undistilled states in the same way.
 

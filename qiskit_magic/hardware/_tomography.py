@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from qiskit_magic._base.report import Reportable, Table
-from qiskit_magic.simulation._estimate import UNKNOWN, Estimate, binomial, upper_bound
-from qiskit_magic.simulation._samples import Samples
+from qiskit_magic._base._estimate import UNKNOWN, Estimate, binomial, upper_bound
+from qiskit_magic._base._report import Reportable, Table
+from qiskit_magic._base._samples import Samples
 
 BASES = "xyz"
 

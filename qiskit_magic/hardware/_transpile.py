@@ -12,19 +12,19 @@ from qiskit.transpiler import Layout, PassManager, Target, generate_preset_pass_
 from qiskit.transpiler.passes import ApplyLayout, SetLayout
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic.aer import _simulator
 from qiskit_magic.algebra._random import generator
+from qiskit_magic.circuits._encoded import UnalignedBuilder
+from qiskit_magic.circuits._fences import fenced, find_sites
 from qiskit_magic.hardware._device import BROKEN, Device, patch, two_qubit_gates
-from qiskit_magic.hardware._fences import fenced, find_sites
 from qiskit_magic.hardware._placement import Placement, SketchBuilder, can_place, placed
 from qiskit_magic.hardware._rewrite import (
     all_labels_or_none,
     with_fresh_qubits,
     without_input_gates,
 )
-from qiskit_magic.protocols._encoded import UnalignedBuilder
 from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.simulation import _aer
 from qiskit_magic.synthesis._sites import ROTATION_LABEL
 
 _ROTATIONS = ("rx", "ry", "rz", "r", "p", "u", "u1", "u2", "u3", "unitary")
@@ -40,7 +40,7 @@ def transpile_protocol(
     form: str = "compact",
     output: str = "H",
     optimization_level: int = 2,
-    seed: _aer.Seed = 0,
+    seed: _simulator.Seed = 0,
 ) -> QuantumCircuit:
     """A protocol's circuit in a backend's instruction set, with every noisy site kept.
 

@@ -11,8 +11,8 @@ from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.exceptions import QiskitError
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError, import_extra
-from qiskit_magic.hardware._fences import find_sites
+from qiskit_magic._base._errors import MagicError, SizeLimitError, import_extra
+from qiskit_magic.circuits._fences import find_sites
 from qiskit_magic.interop._site_gates import with_labelled_sites, with_named_sites
 from qiskit_magic.protocols._protocol import Protocol
 

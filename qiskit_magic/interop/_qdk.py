@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
-from qiskit_magic._base.errors import MagicError, import_extra
+from qiskit_magic._base._errors import MagicError, import_extra
 from qiskit_magic.planning._footprint import as_factory, footprint, tiles
 from qiskit_magic.planning._plan import Plan
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import import_extra
+from qiskit_magic._base._errors import import_extra
 from qiskit_magic.planning._footprint import Footprint, as_factory, footprint, tiles
 from qiskit_magic.planning._plan import Plan
 

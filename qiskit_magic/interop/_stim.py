@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from qiskit import QuantumCircuit
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.rates import Rates
+from qiskit_magic._base._rates import Rates
+from qiskit_magic.aer._noise_model import SITES
 from qiskit_magic.protocols._protocol import Protocol, rates_for
-from qiskit_magic.simulation._noise import SITES
 from qiskit_magic.synthesis._gates import ROTATIONS, stim_name
 from qiskit_magic.synthesis._sites import only_carries_label
 

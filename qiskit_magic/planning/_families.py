@@ -7,11 +7,11 @@ outputs are left out, since their exact analysis takes seconds.
 import functools
 from collections.abc import Iterator
 
-from qiskit_magic.protocols._catalogue import get_protocol, list_protocols
-from qiskit_magic.protocols._grids import Grid, Layer
-from qiskit_magic.protocols._h_codes import bravyi_haah_protocol, multilevel_protocol
+from qiskit_magic.catalogue._grids import Grid, Layer
+from qiskit_magic.catalogue._h_codes import bravyi_haah_protocol, multilevel_protocol
+from qiskit_magic.catalogue._names import get_protocol, list_protocols
+from qiskit_magic.catalogue._winners import WINNERS
 from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.protocols._winners import WINNERS
 
 _OTHER_TARGETS = ("ccz", "toffoli", "controlled-s", "rotation")
 """These entries are not even built: that loads Qiskit's transpiler, which takes a second."""

@@ -9,7 +9,7 @@ lists the assumptions.
 import math
 from typing import NamedTuple
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.planning._plan import Plan, as_plan
 from qiskit_magic.planning._pool import analysis_of, cautious_figures
 

@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Iterable, Sequence
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError
-from qiskit_magic.analysis._floor import clifford_floor
+from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic.analysis.floor._floor import clifford_floor
 from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
 from qiskit_magic.planning._plan import Plan
 from qiskit_magic.planning._pool import Pool, analysis_of, figures, width

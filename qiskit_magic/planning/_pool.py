@@ -17,9 +17,9 @@ import numpy as np
 
 from qiskit_magic.algebra._weights import macwilliams, weight_enumerator
 from qiskit_magic.analysis._analysis import Analysis, analyze
-from qiskit_magic.analysis._leading import TOLERANCE
+from qiskit_magic.analysis.faults._leading import TOLERANCE
 from qiskit_magic.codes._inner import InnerCode
-from qiskit_magic.protocols._layout import Layout
+from qiskit_magic.model._layout import Layout
 from qiskit_magic.protocols._protocol import Protocol
 
 _QUICK_ROWS = 20

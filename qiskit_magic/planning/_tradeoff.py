@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic._base.report import Reportable, Table
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._report import Reportable, Table
+from qiskit_magic.catalogue._names import get_protocol
 from qiskit_magic.planning._families import bravyi_haah_protocols
 from qiskit_magic.planning._plan import Plan
 from qiskit_magic.planning._planner import MAX_ROUNDS, Planner, checked_budget, checked_target
-from qiskit_magic.protocols._catalogue import get_protocol
 from qiskit_magic.protocols._protocol import Protocol
 
 SERIES = {

@@ -9,11 +9,11 @@ from qiskit.circuit import CircuitInstruction, ControlledGate, Gate
 from qiskit.circuit.tools import pi_check
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError, import_extra
-from qiskit_magic.protocols._blocks import BLOCK_NAMES, INPUT, READOUT
-from qiskit_magic.protocols._encoded import EncodedBuilder
+from qiskit_magic._base._errors import MagicError, SizeLimitError, import_extra
+from qiskit_magic.circuits._blocks import BLOCK_NAMES, INPUT, READOUT
+from qiskit_magic.circuits._encoded import EncodedBuilder
+from qiskit_magic.model._routine import Routine
 from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.protocols._routine import Routine
 from qiskit_magic.synthesis._gates import ROTATIONS
 from qiskit_magic.synthesis._sites import ROTATION_LABEL, T_ANGLE, T_LABELS
 

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic.aer._simulate import Simulation
 from qiskit_magic.analysis._analysis import analyze
 from qiskit_magic.plotting._figure import axes_or_new, color, literal
 from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.simulation._simulate import Simulation
 
 
 def plot_errors(

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogLocator
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.planning._tradeoff import SERIES, Step, Tradeoff
 from qiskit_magic.plotting._figure import axes_or_new, color
 

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic._base.files import StrPath
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._files import StrPath
 from qiskit_magic.analysis._analysis import analyze
 from qiskit_magic.plotting._figure import axes_or_new, color, literal
 from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.simulation._sweeps._result import Point, Sweep
+from qiskit_magic.sweeps._result import Point, Sweep
 
 QUANTITIES = {"output_error": "output error, given acceptance", "acceptance": "acceptance"}
 

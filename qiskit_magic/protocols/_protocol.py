@@ -7,18 +7,18 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError
-from qiskit_magic._base.files import StrPath
-from qiskit_magic._base.rates import ARGUMENTS, Rates
-from qiskit_magic._base.report import Reportable, Table
+from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic._base._files import StrPath
+from qiskit_magic._base._rates import ARGUMENTS, Rates
+from qiskit_magic._base._report import Reportable, Table
 from qiskit_magic.algebra._matrix import binary_matrix
+from qiskit_magic.circuits._forms import FORMS
 from qiskit_magic.codes._inner import InnerCode
 from qiskit_magic.codes._outer import OuterCode
-from qiskit_magic.protocols import _json, _rotations
-from qiskit_magic.protocols._check import Check
-from qiskit_magic.protocols._forms import FORMS
-from qiskit_magic.protocols._layout import Layout
-from qiskit_magic.protocols._target import H_STATE, Target
+from qiskit_magic.model import _json, _rotations
+from qiskit_magic.model._check import Check
+from qiskit_magic.model._layout import Layout
+from qiskit_magic.model._target import H_STATE, Target
 
 MAX_OUTPUTS = 100_000
 MAX_CIRCUIT_SITES = 1_000_000

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qiskit_magic._base.errors import import_extra
+from qiskit_magic._base._errors import import_extra
 from qiskit_magic.algebra._linear import Matrix
 from qiskit_magic.qudits._phases import DIAGONAL, gate_order, phases
 

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq_poly, fmpz_poly
 
-from qiskit_magic._base.errors import SizeLimitError
+from qiskit_magic._base._errors import SizeLimitError
 from qiskit_magic.algebra._linear import Matrix
 from qiskit_magic.algebra._odd_weights import check_listing, shifted_enumerators
 from qiskit_magic.qudits._check import Check

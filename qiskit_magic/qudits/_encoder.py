@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qiskit_magic._base.errors import SizeLimitError
+from qiskit_magic._base._errors import SizeLimitError
 from qiskit_magic.algebra._linear import Matrix, pivots, row_basis
 
 MAX_GATES = 1_000_000

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError
+from qiskit_magic._base._errors import MagicError, SizeLimitError
 from qiskit_magic.algebra._linear import Matrix, multiply, null_space
 from qiskit_magic.algebra._odd_field import MAX_LENGTH, check_length, odd_prime
 from qiskit_magic.algebra._random import generator

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic._base.files import StrPath, read_limited
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._files import StrPath, read_limited
 from qiskit_magic.algebra._linear import Matrix, independent_rows, multiply, null_space
 from qiskit_magic.algebra._odd_field import (
     check_length,

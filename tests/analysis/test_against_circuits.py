@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit
 
 import qiskit_magic as qm
 from benchmarks.fault_sets import circuit_flips
-from qiskit_magic.analysis._leading import lightest_faults
+from qiskit_magic.analysis.faults._leading import lightest_faults
 from qiskit_magic.codes._named import paper_code
 from tests.oracle import accepted_outcomes, figures, random_protocol
 

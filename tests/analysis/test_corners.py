@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic.analysis import _limits, _schedule
+from qiskit_magic.analysis import _limits
+from qiskit_magic.analysis.exact import _schedule
 from tests.oracle import figures
 
 FOUR = qm.InnerCode(["1111"])

@@ -8,7 +8,7 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import depolarizing_error
 
 import qiskit_magic as qm
-from qiskit_magic.analysis import _fault_outcomes, _floor
+from qiskit_magic.analysis.floor import _floor, _outcomes
 from tests.oracle import random_protocol
 
 P = 1e-7
@@ -102,7 +102,7 @@ def test_bounds_hold_the_exact_value_and_say_that_they_are_bounds(form, monkeypa
     protocol = qm.get_protocol("20")
     exact = qm.clifford_floor(protocol, form=form)
     uncached()
-    monkeypatch.setattr(_fault_outcomes, "MAX_VECTOR_QUBITS", 0)
+    monkeypatch.setattr(_outcomes, "MAX_VECTOR_QUBITS", 0)
     bound = qm.clifford_floor(protocol, form=form)
     assert exact.is_exact and not bound.is_exact
     assert 0 < bound.prefactor_bounds[0] < exact.prefactor < bound.prefactor

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic._base.text import readable
+from qiskit_magic._base._code_pages import readable
 from qiskit_magic.cli import _commands, main
 
 COMMANDS = [module.name for module in pkgutil.iter_modules(_commands.__path__)]

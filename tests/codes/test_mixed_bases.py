@@ -9,9 +9,9 @@ from qiskit.quantum_info import Clifford, Pauli, Statevector, random_statevector
 
 import qiskit_magic as qm
 from qiskit_magic import codes
+from tests.agreement import assert_matches, fast_counts, samples_of
 from tests.analysis.test_against_circuits import assert_agrees
 from tests.codes import brute
-from tests.simulation.agreement import assert_matches, fast_counts, samples_of
 
 
 def mixed(code, q):

@@ -5,7 +5,7 @@ import stim
 
 import qiskit_magic as qm
 from qiskit_magic.interop._stim import to_stim
-from tests.simulation.agreement import assert_matches, other_rates, samples_of, ticit_counts
+from tests.agreement import assert_matches, other_rates, samples_of, ticit_counts
 
 WIDE = [name for name in qm.list_protocols() if qm.get_protocol(name).num_qubits > 18]
 FORMS = ["encoded", "compact"]

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic.analysis._floor import clifford_floor
+from qiskit_magic.analysis.floor._floor import clifford_floor
+from qiskit_magic.catalogue._grids import Grid, Layer
 from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
 from qiskit_magic.planning._planner import Planner
 from qiskit_magic.planning._pool import Pool, analysis_of, figures
-from qiskit_magic.protocols._grids import Grid, Layer
+from tests.agreement import assert_binomial
 from tests.oracle import random_protocol
-from tests.simulation.agreement import assert_binomial
 
 NAMES = ["mek", "7", "15", "h-code-20-to-4", "bravyi-haah-26-to-6", "21", "grid-244-to-28"]
 SMALL = [qm.get_protocol(name) for name in NAMES]

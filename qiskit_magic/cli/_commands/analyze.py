@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError, SizeLimitError
-from qiskit_magic._base.report import Table
+from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic._base._report import Table
 from qiskit_magic.cli._arguments import (
     InnerFile,
     OuterFile,

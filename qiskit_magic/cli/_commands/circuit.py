@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic._base.files import write_atomic
-from qiskit_magic._base.report import Table
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._files import write_atomic
+from qiskit_magic._base._report import Table
 from qiskit_magic.cli._arguments import (
     InnerFile,
     OuterFile,
@@ -67,7 +67,7 @@ def command(
     if not drawn and (gates or fold is not None):
         raise MagicError(f"--gates and --fold are for drawings, not for {kind}")
 
-    from qiskit_magic.hardware._injection import injected_circuit
+    from qiskit_magic.injection._injection import injected_circuit
     from qiskit_magic.interop._files import serialized
     from qiskit_magic.interop._stim import to_stim
     from qiskit_magic.plotting._circuit import with_boxes

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from qiskit_magic._base.errors import SizeLimitError
-from qiskit_magic._base.report import Table
+from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic._base._report import Table
 from qiskit_magic.cli._output import JsonFlag, emit
 
 MAX_ENCODER_QUBITS = 256
@@ -27,7 +27,7 @@ def _tally_text(tally: dict[int, int]) -> str:
 
 def _inner(path: Path) -> Report:
     from qiskit_magic.codes._inner import read_inner
-    from qiskit_magic.protocols._check import Check
+    from qiskit_magic.model._check import Check
     from qiskit_magic.protocols._protocol import Protocol
 
     code, doubts = read_inner(path)

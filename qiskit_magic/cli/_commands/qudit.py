@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic._base.report import Table
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._report import Table
 from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
 

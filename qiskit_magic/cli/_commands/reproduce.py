@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic._base.report import Table
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._report import Table
 from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def command(
 ) -> None:
     """Print the paper's results beside ours, and draw its figure."""
     from qiskit_magic.analysis._analysis import analyze
-    from qiskit_magic.protocols._catalogue import get_protocol
+    from qiskit_magic.catalogue._names import get_protocol
 
     protocols = {label: get_protocol(label) for label in _PAPER}
     points = [] if no_plot else _draw(protocols, plot, shots, seed)
@@ -73,9 +73,9 @@ def _draw(
     """Save the figure, and return Aer's points."""
     import numpy as np
 
+    from qiskit_magic.aer._simulate import Simulation, simulate
     from qiskit_magic.plotting._errors import plot_errors
     from qiskit_magic.plotting._figure import image_format, save_figure
-    from qiskit_magic.simulation._simulate import Simulation, simulate
 
     image_format(path)
     if not path.parent.is_dir():

@@ -34,7 +34,7 @@ def command(
 ) -> None:
     """Count accepted and wrong runs with the Pauli-frame sampler."""
     from qiskit_magic._base import validate
-    from qiskit_magic.simulation._sample import sample
+    from qiskit_magic.sampling._sample import sample
 
     protocol = resolve_protocol(name, inner, outer)
     with progress_bar("Sampling") as progress:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qiskit_magic._base.report import Table
+from qiskit_magic._base._report import Table
 from qiskit_magic.cli._arguments import InnerFile, OuterFile, ProtocolName, resolve_protocol
 from qiskit_magic.cli._output import JsonFlag, emit
 

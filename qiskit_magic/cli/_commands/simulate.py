@@ -47,8 +47,8 @@ def command(
 ) -> None:
     """Run a protocol on Aer, for its acceptance and output error."""
     from qiskit_magic._base import validate
-    from qiskit_magic.simulation._jobs import ctrl_c_exits
-    from qiskit_magic.simulation._simulate import simulate
+    from qiskit_magic.aer._jobs import ctrl_c_exits
+    from qiskit_magic.aer._simulate import simulate
 
     protocol = resolve_protocol(name, inner, outer)
     with ctrl_c_exits(), progress_bar("Simulating") as progress:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.cli._arguments import (
     InnerFile,
     OuterFile,
@@ -64,8 +64,8 @@ def command(
 
     With --out and no protocol, show and plot what that file holds.
     """
-    from qiskit_magic.simulation._sweep import sweep
-    from qiskit_magic.simulation._sweeps._result import Sweep
+    from qiskit_magic.sweeps._result import Sweep
+    from qiskit_magic.sweeps._sweep import sweep
 
     if plot is not None:
         from qiskit_magic.plotting import _figure, _sweep

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base._errors import MagicError
 from qiskit_magic.algebra._matrix import check_shape
 from qiskit_magic.codes._formats._block import Block, Content
 from qiskit_magic.codes._formats._prose import label_of, stated_parameters

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qiskit_magic._base.errors import MagicError, SizeLimitError
+from qiskit_magic._base._errors import MagicError, SizeLimitError
 from qiskit_magic.algebra._matrix import check_shape
 from qiskit_magic.codes._formats import _prose
 from qiskit_magic.codes._formats._block import Block, Content

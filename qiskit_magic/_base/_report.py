@@ -1,0 +1,47 @@
+"""One table description, shown as aligned text in a terminal and as HTML in a notebook."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qiskit_magic._base._code_pages import readable
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under a title. With no header, the rows are (name, value) pairs."""
+
+    title: str
+    rows: Sequence[Sequence[object]]
+    header: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        cells = [[readable(str(cell)) for cell in row] for row in [self.header, *self.rows] if row]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        if self.header:
+            cells.insert(1, ["-" * width for width in widths])
+        lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+        return readable("\n".join([self.title, *lines, *self.notes]))
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, row: Sequence[object]) -> str:
+            cells = (f'<{tag} style="text-align:left">{html.escape(str(c))}</{tag}>' for c in row)
+            return f"<tr>{''.join(cells)}</tr>" if row else ""
+
+        body = line("th", self.header) + "".join(line("td", row) for row in self.rows)
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        return f"<table><caption>{html.escape(self.title)}</caption>{body}</table>{notes}"
+
+
+class Reportable:
+    """A result that prints as a table."""
+
+    def _table(self) -> Table:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return str(self._table())
+
+    def _repr_html_(self) -> str:
+        return self._table()._repr_html_()

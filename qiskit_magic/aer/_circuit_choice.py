@@ -1,0 +1,110 @@
+"""Which circuit a simulation runs: one of a protocol's forms, or the caller's own."""
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qiskit_magic._base import validate
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._rates import Rates
+from qiskit_magic.aer import _simulator
+from qiskit_magic.aer._channels import Axial, Noise
+from qiskit_magic.aer._experiment import Experiment, output_qubits, site_count
+from qiskit_magic.aer._merged import merged_circuit
+from qiskit_magic.aer._output_qubits import find_outputs
+from qiskit_magic.aer._random_angles import Trajectories
+from qiskit_magic.aer._statevector_shots import run_shots
+from qiskit_magic.circuits._reader import read
+from qiskit_magic.circuits._site_steps import site_numbers
+from qiskit_magic.model._layout import Layout
+from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.synthesis._sites import only_carries_label
+
+_TRIAL_SHOTS = 64
+
+
+def chosen_form(form: str | None, noise: Noise) -> tuple[str, list[str]]:
+    """The form to run, and what the caller should know about that choice."""
+    if form is not None:
+        validate.choice("form", form, ("compact", "encoded"))
+    if noise.axial is None and form != "compact":
+        return "encoded", ["t_error does not commute with T's axis, so the encoded form was run."]
+    if noise.axial is None or noise.on_cliffords:
+        return form or "compact", ["Under this noise the two forms are different circuits."]
+    return form or "compact", []
+
+
+def check_size(layout: Layout, form: str, method: str, noise: Noise) -> None:
+    """Refuse a protocol that is too wide before any circuit is built."""
+    width = layout.width(compact=form == "compact")
+    if method == "density_matrix":
+        _simulator.check_memory(method, width, 'use method="auto"')
+    elif form == "compact" and method != "shots" and noise.axial and not noise.on_cliffords:
+        _simulator.check_memory("statevector", layout.num_outputs)  # the merged circuit keeps these
+    else:
+        _simulator.check_memory("statevector", width)
+
+
+def merged_experiment(layout: Layout) -> Experiment:
+    """The compact form with merged layers, for the random-angle method."""
+    return Experiment.read(layout, merged_circuit(layout))
+
+
+def own_experiment(protocol: Protocol, form: str, noise: Noise) -> Experiment:
+    """One of a protocol's forms, with an ideal readout."""
+    circuit = protocol.circuit(form, readout=False)
+    # A wide input site's gate does nothing but carry a label, so it must not count as noisy.
+    for position in reversed(range(len(circuit.data))):
+        if only_carries_label(circuit.data[position]):
+            del circuit.data[position]
+    if noise.backend:
+        circuit = noise.backend.translated(circuit)
+    return Experiment.read(protocol._layout, circuit)
+
+
+def given_experiment(
+    protocol: Protocol, circuit: QuantumCircuit, noise: Noise, device: str, notes: list[str]
+) -> Experiment:
+    """A caller's circuit, once it is seen to have the protocol's sites and to work unharmed.
+
+    What the caller should know about the way that it was read is added to ``notes``.
+    """
+    if not isinstance(circuit, QuantumCircuit):
+        raise MagicError(f"circuit must be a QuantumCircuit, got {circuit!r:.60}")
+    if circuit.num_parameters:
+        raise MagicError("circuit has unbound parameters; give them values with assign_parameters")
+    layout, sizes = protocol._layout, {register.name: register.size for register in circuit.cregs}
+    reading = read(circuit, noise.backend.knows) if noise.backend else read(circuit)
+    found, expected = site_numbers(reading.steps), site_count(layout)
+    may_retry = circuit.has_control_flow_op()
+    if not set(found) >= set(range(expected)) or (len(found) > expected and not may_retry):
+        raise MagicError(
+            f"circuit must have each of the {expected} sites of {protocol.name} between its "
+            f"labelled barriers, once unless it has control flow, and has {len(found)} sites; "
+            "make it from this protocol's circuit, and keep the barriers"
+        )
+    if layout.check_bits(compact=True) and "check" not in sizes:
+        raise MagicError("circuit must have the register 'check' that the protocol's circuit has")
+    experiment = Experiment.of(layout, circuit, reading)
+    if "out" not in sizes:
+        stated = output_qubits(layout, circuit)
+        if outputs := find_outputs(experiment, layout, stated, device):
+            experiment = experiment.with_readout(layout, outputs)
+        if outputs and outputs != stated:
+            notes.append(f"The outputs were found on qubits {outputs}, which no layout states.")
+    written = {bit for step in experiment.all_steps for bit in step.clbits}
+    read_out = sum(experiment.roles.get(bit) == "out" for bit in written)
+    if read_out != layout.num_outputs or not _is_faultless(experiment, device):
+        raise MagicError(
+            f"without noise, circuit does not always accept and give the outputs of "
+            f'{protocol.name}; build it from that protocol, with output="H" if it has no readout'
+        )
+    return experiment
+
+
+def _is_faultless(experiment: Experiment, device: str) -> bool:
+    silence, rng = Noise(Rates.of(0)), np.random.default_rng(0)
+    if experiment.is_static:
+        accepted, wrong = Trajectories(experiment, silence, Axial(0, 0), device).batch(1, rng)
+        return bool(accepted[0] > 1 - 1e-9 and wrong[0] < 1e-9)
+    samples = run_shots(experiment, silence, _TRIAL_SHOTS, rng, device)
+    return samples.accepted == samples.shots and not samples.errors

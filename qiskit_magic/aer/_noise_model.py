@@ -1,0 +1,76 @@
+"""The paper's stochastic error model as an Aer noise model (arXiv:1703.07847, Section 5.2)."""
+
+import functools
+import itertools
+
+from qiskit_aer.noise import NoiseModel, QuantumError, pauli_error
+
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._rates import Rates
+from qiskit_magic.synthesis._gates import SAFE_GATES
+from qiskit_magic.synthesis._sites import (
+    INPUT_GATES,
+    MAX_INPUT_QUBITS,
+    ROTATION_LABEL,
+    T_LABELS,
+    input_label,
+)
+
+MIN_RATE = 1e-8
+"""Aer drops each term of probability 1e-10 or less, and an input's rate is split up to 15 ways."""
+
+
+def flips(width: int) -> tuple[str, ...]:
+    """The faults of an input site: every non-empty set of bit flips."""
+    return tuple(map("".join, itertools.product("IX", repeat=width)))[1:]
+
+
+SITES = {
+    ROTATION_LABEL: ("rotation", ("Y",)),
+    **{label: ("t", (axis.upper(),)) for axis, label in T_LABELS.items()},
+    **{input_label(q): ("input", flips(q)) for q in range(1, MAX_INPUT_QUBITS + 1)},
+}
+"""For each label, the field of `Rates` that applies and the Paulis that share it equally."""
+
+
+@functools.lru_cache(maxsize=64)
+def equal_faults(rate: float, paulis: tuple[str, ...]) -> QuantumError:
+    """With probability ``rate``, one of the Paulis, each as likely as the others."""
+    terms = [(pauli, rate / len(paulis)) for pauli in paulis]
+    return pauli_error([("I" * len(paulis[0]), 1 - rate), *terms])
+
+
+def check_samplable(rates: Rates, remedy: str, **others: float) -> None:
+    """Refuse a rate that Aer's sampler would take for zero."""
+    named = dict(zip(("eps", "state_error", "rotation_error"), rates, strict=True))
+    for name, rate in (named | others).items():
+        if 0 < rate < MIN_RATE:
+            raise MagicError(
+                f"{name} must be 0 or at least {MIN_RATE:g} for Aer to sample it, got {rate}: "
+                f"Aer drops rarer faults without a warning; {remedy}"
+            )
+
+
+def noise_model(
+    eps: float, *, state_error: float | None = None, rotation_error: float | None = None
+) -> NoiseModel:
+    """Noise on the sites of a protocol's circuit, and on no other gate (Section 5.2).
+
+    A T gate turns a further π about its own axis with probability ``eps``. The model lists the
+    gates of our circuits as its basis, so ``transpile`` keeps the sites at every level.
+
+    Args:
+        eps: The fault probability of each T gate and each input |H⟩ state.
+        state_error: The error of an input state other than |H⟩. By default ``eps``.
+        rotation_error: The fault probability of a small rotation. By default ``eps``.
+
+    >>> "noisy_t_y" in noise_model(0.01).noise_instructions
+    True
+    """
+    rates = Rates.of(eps, state_error, rotation_error)
+    check_samplable(rates, "use simulate() or analyze() instead")
+    model = NoiseModel(basis_gates=sorted({*SAFE_GATES, *INPUT_GATES}))
+    for label, (kind, paulis) in SITES.items():
+        if rate := getattr(rates, kind):
+            model.add_all_qubit_quantum_error(equal_faults(rate, paulis), label)
+    return model

@@ -1,0 +1,50 @@
+"""Finding the qubits that hold a circuit's outputs, which scheduling leaves no record of."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qiskit.quantum_info import Statevector
+from qiskit_aer.library import SaveStatevector
+
+from qiskit_magic.aer import _simulator
+from qiskit_magic.aer._experiment import Experiment
+from qiskit_magic.model._layout import Layout
+
+_ROUNDING = 1e-11
+"""In amplitude, so that the state of a small rotation is not taken for |0⟩."""
+
+
+def find_outputs(
+    experiment: Experiment, layout: Layout, stated: Sequence[int], device: str
+) -> list[int] | None:
+    """The qubits that end in the target state without noise: those stated, or the only others."""
+    backend = _simulator.simulator("statevector", experiment.width, device=device)
+    circuit = experiment.circuit(lambda step: [step] * (step.name != "site"))
+    circuit.append(SaveStatevector(circuit.num_qubits), circuit.qubits)
+    data = _simulator.run(backend, circuit, np.random.default_rng(0), shots=1).data()
+    state = np.asarray(data["statevector"]).reshape((2,) * experiment.width)
+    target, width = Statevector(layout.target.circuit()).data, layout.target.num_qubits
+
+    def distance(qubits: Sequence[int], vector: Any) -> float:
+        axes = [experiment.width - 1 - experiment.wires[qubit] for qubit in reversed(qubits)]
+        table = np.moveaxis(state, axes, range(len(axes))).reshape(len(vector), -1)
+        return float(np.linalg.norm(table - np.outer(vector, vector.conj() @ table)))
+
+    def is_target(qubits: Sequence[int]) -> bool:
+        # A transpiler's angles are rounded, but an ancilla is much further off than that.
+        return distance(qubits, target) < min(3e-5, np.linalg.norm(target[1:]) / 2 + _ROUNDING)
+
+    states = [stated[start : start + width] for start in range(0, layout.num_outputs, width)]
+    fits = len(stated) == layout.num_outputs and all(qubit in experiment.wires for qubit in stated)
+    if fits and all(map(is_target, states)):
+        return list(stated)
+    live = [q for q in experiment.wires if min(distance([q], v) for v in np.eye(2)) > _ROUNDING]
+    found: list[int] = []
+    for group in itertools.combinations(live, width):
+        if set(found).isdisjoint(group):
+            found += next(
+                (order for order in itertools.permutations(group) if is_target(order)), ()
+            )
+    return found if len(found) == layout.num_outputs else None

@@ -1,0 +1,135 @@
+"""The light faults that get past one check's syndrome, grouped by what they do."""
+
+import functools
+from collections.abc import Iterator
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+
+from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic.algebra._bits import from_ints, ones, to_ints
+from qiskit_magic.algebra._linear import null_space
+from qiskit_magic.algebra._weights import (
+    MAX_SPAN_BITS,
+    span_weights,
+    subsets_needed,
+    words_of_weight,
+)
+from qiskit_magic.model._check import Check
+from qiskit_magic.model._routine import Effect, Routine
+
+MAX_WORDS = 500_000
+
+
+class Event(NamedTuple):
+    """All the faults of one weight in a check that have one effect and no syndrome."""
+
+    weight: int
+    effect: Effect
+    ways: int
+    example: tuple[int, ...]
+    """The sites of one of them, counted from the check's first."""
+
+
+class _Position(NamedTuple):
+    """A qubit in a block. Its two sites have the same fault, but for the control's flip."""
+
+    syndrome: int
+    effect: Effect
+    plain_site: int
+    flipping_site: int
+
+
+def events(routine: Routine, max_weight: int, max_word: int | None = None) -> list[Event]:
+    """The events up to a weight that do anything, lightest first.
+
+    ``max_word`` leaves out faults that put a Y on more qubits of the code than that.
+    """
+    check = routine.check
+    held = len(check.targets)
+    shape = Check(  # the same check on other outputs has the same events
+        check.code,
+        range(held),
+        idle=range(held, len(routine.states)),
+        read_syndrome=check.read_syndrome,
+        compressed=check.compressed,
+    )
+    longest = max_weight if max_word is None else max_word
+    return _events(Routine(shape, routine.target, 0), max_weight, longest)
+
+
+@functools.lru_cache(maxsize=256)
+def _events(routine: Routine, max_weight: int, max_word: int) -> list[Event]:
+    positions = _positions(routine)
+    found: dict[tuple[int, Effect], Event] = {}
+    for size in range(max_word + 1):
+        for logical, (ways, support) in _words(routine, size).items():
+            spare = [p for j, p in enumerate(positions) if j not in support]
+            for doubles in range(min(len(spare), (max_weight - size) // 2) + 1):
+                # Each qubit of the word fails in either layer; another may fail in both.
+                count = ways * comb(len(spare), doubles) << max(size - 1, 0)
+                for flip in (0, 1) if size else (doubles % 2,):
+                    sites = [s for p in spare[:doubles] for s in (p.plain_site, p.flipping_site)]
+                    sites += [positions[j].plain_site for j in support]
+                    if flip != doubles % 2:
+                        sites[-1] = positions[support[-1]].flipping_site
+                    for event in _with_rotations(routine, logical._replace(flip=flip), sites):
+                        key = event.weight, event.effect
+                        before = found[key].ways if key in found else 0
+                        found[key] = event._replace(ways=before + count)
+    return sorted(e for e in found.values() if e.weight <= max_weight and any(e.effect))
+
+
+def _with_rotations(routine: Routine, effect: Effect, sites: list[int]) -> Iterator[Event]:
+    for failed in range(2**routine.rotation_count):
+        example = (*sites, *(routine.rotation_site + i for i in ones(failed)))
+        yield Event(len(example), effect._replace(rotations=failed), 1, example)
+
+
+def _positions(routine: Routine) -> list[_Position]:
+    faults, size, positions = routine.faults(), len(routine.noisy), []
+    for block in range(routine.blocks):
+        for site in range(routine.block_site(block), routine.block_site(block) + size):
+            plain, flipping = sorted((site, site + size), key=lambda s: faults[s][1].flip)
+            positions.append(_Position(*faults[plain], plain, flipping))
+    return positions
+
+
+@functools.lru_cache(maxsize=1024)
+def _words(routine: Routine, weight: int) -> dict[Effect, tuple[int, tuple[int, ...]]]:
+    """For each logical error, how many Y patterns of this weight give it unseen, and one."""
+    positions = _positions(routine)
+    syndromes = [position.syndrome for position in positions]
+    classes: dict[Effect, tuple[int, tuple[int, ...]]] = {}
+    for listed, support in enumerate(_supports(syndromes, weight)):
+        if listed > MAX_WORDS:
+            raise SizeLimitError(
+                f"the [[{routine.code.n},{routine.code.k}]] code has more than {MAX_WORDS:,} "
+                f"undetected errors of weight {weight}, which is the limit for listing them"
+            )
+        before = after = 0
+        for j in support:
+            before ^= positions[j].effect.before
+            after ^= positions[j].effect.after
+        ways, example = classes.get(Effect(before, after), (0, support))
+        classes[Effect(before, after)] = ways + 1, example
+    return classes
+
+
+def _supports(syndromes: list[int], weight: int) -> Iterator[tuple[int, ...]]:
+    """The sets of this many positions with no syndrome, by whichever listing is shorter."""
+    checks = from_ints(syndromes, max(1, max(syndromes).bit_length())).T
+    subsets = subsets_needed(len(syndromes), weight)
+    basis = null_space(checks) if subsets > 2000 else None
+    if not weight:
+        yield ()
+    elif basis is None or len(basis) > MAX_SPAN_BITS or 2 ** len(basis) > 200 * subsets:
+        yield from words_of_weight(checks, weight)
+    else:
+        rows, start = to_ints(basis), 0
+        for chunk in span_weights(basis):
+            for index in np.flatnonzero(chunk == weight).tolist():
+                word = functools.reduce(int.__xor__, (rows[i] for i in ones(start + index)))
+                yield tuple(ones(word))
+            start += len(chunk)

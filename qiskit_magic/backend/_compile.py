@@ -1,0 +1,191 @@
+"""Turning the steps of a circuit into a program."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Clbit, Instruction
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Operator, Pauli
+
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._rates import Rates
+from qiskit_magic.aer._noise_model import SITES
+from qiskit_magic.backend._check_steps import run_check, run_rotations
+from qiskit_magic.backend._program import (
+    Noise,
+    Program,
+    Unitary,
+    Unsupported,
+    check_joined,
+)
+from qiskit_magic.backend._wires import Register
+from qiskit_magic.circuits._blocks import BLOCK_NAMES, CHECK, ROTATIONS, described
+from qiskit_magic.circuits._conditions import Formula, evaluate
+from qiskit_magic.circuits._reader import Reading, read
+from qiskit_magic.circuits._site_steps import check_labels
+from qiskit_magic.circuits._steps import Assign, Flow, Step, Steps, walk
+from qiskit_magic.sampling import _draw
+
+MAX_MATRIX_QUBITS = 10
+
+_UNITARY_TOLERANCE = 1e-4
+"""Looser than the test that Qiskit's `UnitaryGate` makes."""
+
+
+_NOT_GATES = ("measure", "reset", "store", "while", "for", CHECK, ROTATIONS)
+
+
+def read_blocks(circuit: QuantumCircuit) -> Reading:
+    """A circuit's steps, with its checks and rotation lists left whole.
+
+    Raises:
+        Unsupported: If it has no blocks.
+    """
+    names = set()
+
+    def keep(operation: Any) -> bool:
+        names.add(operation.name)
+        return operation.name in (CHECK, ROTATIONS)
+
+    reading = read(circuit, keep)
+    check_labels(reading.steps)
+    if names.isdisjoint(BLOCK_NAMES):
+        raise Unsupported('it has no blocks, which protocol.circuit("blocks") gives')
+    return reading
+
+
+def is_one_program(steps: Steps) -> bool:
+    """Whether the only control flow is branches around gates."""
+    flows = (step for step in steps if isinstance(step.operation, Flow))
+    return all(step.name not in _NOT_GATES for step in walk(flows))
+
+
+def compile_steps(steps: Steps, clbits: Sequence[Clbit], kept: int, rates: Rates) -> Program:
+    """The program of such steps, which gives the first ``kept`` of their classical bits.
+
+    Raises:
+        Unsupported: If the fast path cannot run it exactly.
+    """
+    program = Program()
+    Compiler(Register(program), dict.fromkeys(clbits, 0), rates).add(steps)
+    check_joined(program)
+    del program.clbits[kept:]
+    return program
+
+
+class Compiler:
+    """Adds steps to a register's program, whose classical bits start in these rows."""
+
+    def __init__(self, register: Register, rows: Mapping[Clbit, int], rates: Rates) -> None:
+        self.program, self.register, self.rates = register.program, register, rates
+        self.program.clbits = list(rows.values())
+        self.index = {bit: place for place, bit in enumerate(rows)}
+
+    def add(self, steps: Iterable[Step], when: int | None = None) -> None:
+        """Add steps that act in the shots where row ``when`` is set, or in all."""
+        for step in steps:
+            operation, name = step.operation, step.name
+            qubits, bits = list(step.qubits), [self.index[bit] for bit in step.clbits]
+            if name in ("barrier", "delay"):
+                continue
+            if isinstance(operation, Flow):
+                self._branch(operation, when)
+            elif isinstance(operation, Assign):
+                self.program.clbits[bits[0]] = self._row(operation.value)
+            elif name in (CHECK, ROTATIONS):
+                self._block(operation, qubits, bits)
+            elif name not in ("measure", "reset"):
+                self._gate(step, when)
+            elif step.label in SITES:
+                raise Unsupported(f"it has a {name} instruction with a site's label")
+            elif name == "reset":
+                self.register.reset(qubits[0])
+            else:
+                (row,) = self.program.rows(1)
+                self.register.measure(qubits, row)
+                self.program.clbits[bits[0]] = row
+
+    def _block(self, block: Instruction, qubits: list[int], clbits: list[int]) -> None:
+        if (layout := described(block)) is None:
+            raise Unsupported(
+                f"the definition of the block {block.label or block.name!r} was edited, "
+                "or comes from another version of qiskit-magic"
+            )
+        run = run_rotations if layout.rotations else run_check
+        for clbit, row in zip(clbits, run(self.register, layout, qubits, self.rates), strict=True):
+            self.program.clbits[clbit] = row
+
+    def _gate(self, step: Step, when: int | None) -> None:
+        matrix, qubits = _matrix(step.operation), step.qubits
+        kind, letters = SITES.get(step.label, ("", ()))
+        rate = getattr(self.rates, kind) if kind else 0
+        if not rate:
+            if when is None and np.array_equal(matrix, np.eye(4)[[0, 2, 1, 3]]):
+                self.register.swap(qubits)
+            elif qubits:
+                self.register.gate(matrix, qubits, when)
+            return
+        paulis = [Pauli(label).to_matrix() for label in letters]
+        # Ahead of its gate a fault does not force the gate out, so T can still meet a T†.
+        early = all(np.allclose(p @ matrix, matrix @ p, rtol=0, atol=1e-14) for p in paulis)
+        if not early:
+            self.register.gate(matrix, qubits, when)
+        rows = self.program.rows(len(paulis))
+        choices = _draw.packed([1 << choice for choice in range(len(rows))], len(rows))
+        self.program.noise.append(Noise(rate, choices, rows, single=True))
+        for pauli, row in zip(paulis, rows, strict=True):
+            self.register.gate(pauli, qubits, self._both(row, True, when))
+        if early:
+            self.register.gate(matrix, qubits, when)
+
+    def _branch(self, branch: Flow, when: int | None) -> None:
+        for condition, body in zip(branch.conditions, branch.bodies, strict=True):
+            holds = self._row(condition)
+            self.add(body, self._both(holds, True, when))
+            when = self._both(holds, False, when)
+
+    def _row(self, formula: Formula) -> int:
+        """A row that holds a formula's present value."""
+        test = self.program.test
+
+        def leaf(bit: bool | Clbit) -> tuple[int, bool]:  # a row, and the value that means true
+            return (
+                (0, not bit)
+                if isinstance(bit, bool)
+                else (self.program.clbits[self.index[bit]], True)
+            )
+
+        def conjoin(a: tuple[int, bool], b: tuple[int, bool]) -> tuple[int, bool]:
+            return test([a[0], b[0]], [a[1], b[1]]), True
+
+        def add(a: tuple[int, bool], b: tuple[int, bool]) -> tuple[int, bool]:
+            if b[0] == 0:
+                return a[0], a[1] == b[1]
+            both, neither = conjoin(a, b), conjoin((a[0], not a[1]), (b[0], not b[1]))
+            return conjoin((both[0], False), (neither[0], False))
+
+        row, value = evaluate(formula, leaf, conjoin, add)
+        return self._both(row, value, None)
+
+    def _both(self, row: int, value: bool, when: int | None) -> int:
+        """A row for the shots in which ``row`` has a value and ``when`` holds."""
+        if when is None:
+            return row if value else self.program.test([row], [False])
+        return self.program.test([row, when], [value, True])
+
+
+def _matrix(operation: Any) -> Unitary:
+    if operation.num_qubits > MAX_MATRIX_QUBITS or operation.num_clbits:
+        raise Unsupported(f"it has the instruction {operation.name!r}")
+    try:
+        matrix = np.asarray(Operator(operation).data)
+    except QiskitError:
+        raise Unsupported(f"it has the instruction {operation.name!r}") from None
+    if not np.abs(matrix.conj().T @ matrix - np.eye(len(matrix))).max() < _UNITARY_TOLERANCE:
+        raise MagicError(
+            f"the gate {operation.name!r} is not unitary; give it finite parameters, and "
+            "post-select by measuring in place of a projector"
+        )
+    return matrix

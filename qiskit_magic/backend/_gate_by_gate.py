@@ -1,0 +1,58 @@
+"""The general path of `MagicSimulator`: any circuit, gate by gate on Aer's statevector."""
+
+import collections
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit, QuantumRegister
+
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._rates import Rates
+from qiskit_magic.aer import _simulator
+from qiskit_magic.aer._noise_model import SITES, check_samplable, equal_faults
+from qiskit_magic.circuits._reader import read
+from qiskit_magic.circuits._site_steps import check_labels, spoilt_sites
+from qiskit_magic.circuits._steps import Step, walk
+from qiskit_magic.circuits._writer import is_aers_own, write
+
+
+class PlainRun:
+    """A circuit with its faults written in and its idle qubits dropped."""
+
+    def __init__(self, circuit: QuantumCircuit, rates: Rates, reason: str) -> None:
+        self.reason, self._rates, self._bits = reason, rates, circuit.num_clbits
+        steps, scratch = read(circuit, is_aers_own)
+        check_labels(steps)
+        acting = [step for step in walk(steps) if step.name not in ("barrier", "delay")]
+        self.sites = sum(step.label in SITES for step in acting)
+        self.spoilt = spoilt_sites(steps)
+        used = sorted({qubit for step in acting for qubit in step.qubits}) or [0]
+        remedy = f"the circuit {circuit.name!r} needs Aer because {reason}"
+        self._simulator = _simulator.simulator("statevector", len(used), remedy=remedy)
+        check_samplable(rates, "use simulate() or analyze() instead")
+        flat = QuantumCircuit(QuantumRegister(len(used)), [*circuit.clbits, *scratch])
+        self._circuit = write(flat, steps, dict(zip(used, flat.qubits, strict=True)), self._noisy)
+        known = {*self._simulator.operation_names, "jump", "mark", "aer_store"}
+        if unknown := sorted(flat.count_ops().keys() - known):
+            raise MagicError(f"{remedy}, and Aer cannot run it: {unknown[0]!r} has no definition")
+
+    def _noisy(self, step: Step) -> Iterator[Step]:
+        yield step
+        if step.label in SITES and step.name != "barrier":
+            kind, paulis = SITES[step.label]
+            if rate := getattr(self._rates, kind):
+                yield Step(equal_faults(rate, paulis), step.qubits)
+
+    def data(self, shots: int, memory: bool, rng: np.random.Generator) -> dict[str, Any]:
+        """Aer's data, with only the circuit's own bits in its counts and memory."""
+        result = _simulator.run(self._simulator, self._circuit, rng, shots=shots, memory=memory)
+        data = dict(result.data(0))
+        found = data.get("counts") or {"0x0": shots}  # Aer has none if nothing is measured
+        keys = {key: hex(int(key, 16) % (1 << self._bits)) for key in found}
+        counts: collections.Counter[str] = collections.Counter()
+        for key, count in found.items():
+            counts[keys[key]] += count
+        if memory:
+            data["memory"] = [keys[key] for key in data.get("memory") or ["0x0"] * shots]
+        return data | {"counts": dict(counts)}

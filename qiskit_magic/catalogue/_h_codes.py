@@ -1,0 +1,43 @@
+"""The families built on Jones's H-codes (arXiv:1703.07847, Section 6 and Appendix C)."""
+
+import functools
+
+from qiskit_magic._base import validate
+from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic.codes import concatenate, grid, h_code
+from qiskit_magic.model._rotations import check_size
+from qiskit_magic.protocols._protocol import MAX_OUTPUTS, Protocol
+
+
+def multilevel_protocol(k: int, levels: int = 1) -> Protocol:
+    """Jones's protocol of order 2^levels, on the [[k + 4, k, 2]] H-code with k even.
+
+    One level is a single check, 3k + 8 → k. With more, the code is concatenated ``levels``
+    times, and checks every line of a grid of side k^levels and dimension 2^(levels − 1).
+
+    >>> multilevel_protocol(4)
+    <Protocol 'h-code-20-to-4': 20 T to 4 H>
+    """
+    code = h_code(k)
+    levels = validate.integer("levels", levels, 1, 8)
+    side, dimension = code.k**levels, 2 ** (levels - 1)
+    if side**dimension > MAX_OUTPUTS:
+        raise SizeLimitError(
+            f"the grid would have {side}^{dimension} outputs; the limit is {MAX_OUTPUTS:,}"
+        )
+    inner = functools.reduce(concatenate, [code] * levels)
+    protocol = Protocol.from_codes(inner, grid([side] * dimension))
+    return protocol._renamed(f"{'h-code' if levels == 1 else 'multilevel'}-{protocol.name}")
+
+
+def bravyi_haah_protocol(k: int) -> Protocol:
+    """Bravyi and Haah's 3k + 8 → k rotation list, for even k, with error (3k + 1)ε² per output.
+
+    Its triorthogonal matrix is made by doubling the H-code.
+
+    >>> bravyi_haah_protocol(4)
+    <Protocol 'bravyi-haah-20-to-4': 20 T to 4 H>
+    """
+    k = validate.integer("k", k, 2)
+    check_size(k + 3, 3 * k + 8)
+    return multilevel_protocol(k).doubled()._renamed(f"bravyi-haah-{3 * k + 8}-to-{k}")

@@ -1,0 +1,40 @@
+"""Protocols by name."""
+
+import difflib
+import functools
+
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic.catalogue import _entries, _winners
+from qiskit_magic.protocols._protocol import Protocol
+
+CATALOGUE = {entry.name: entry for entry in (*_entries.ENTRIES, *_winners.ENTRIES)}
+_KNOWN = CATALOGUE | {entry.name: entry for entry in _winners.UNLISTED}
+NAMES = {alias: e.name for e in _KNOWN.values() for alias in (e.name, *e.aliases)}
+
+
+def list_protocols() -> list[str]:
+    """The descriptive name of every protocol in the catalogue."""
+    return list(CATALOGUE)
+
+
+def get_protocol(name: str) -> Protocol:
+    """A protocol of the catalogue, by its name or by its label in the paper's results table.
+
+    >>> get_protocol("17")
+    <Protocol 'color-49-to-1': 49 T to 1 H>
+    """
+    key = str(name).strip().lower()
+    if key not in NAMES:
+        close = difflib.get_close_matches(key, NAMES, n=3, cutoff=0.6)
+        close = close or [known for known in CATALOGUE if key and key in known][:3]
+        hint = f"did you mean {' or '.join(map(repr, close))}? " if close else ""
+        raise MagicError(
+            f"unknown protocol {name!r}; {hint}"
+            "`qiskit-magic list` and list_protocols() show the catalogue"
+        )
+    return _built(NAMES[key])
+
+
+@functools.cache
+def _built(name: str) -> Protocol:
+    return _KNOWN[name].build()._renamed(name)

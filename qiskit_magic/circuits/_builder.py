@@ -1,0 +1,133 @@
+"""What the circuit forms share: input states, ancilla reuse, the middle of a check, readout."""
+
+from collections.abc import Iterable, Sequence
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit.library import RYGate
+
+from qiskit_magic.model._layout import Layout, ancilla_count
+from qiskit_magic.model._routine import Routine
+from qiskit_magic.synthesis._gates import TO_Z_FRAME, Op, append_ops, inverted
+from qiskit_magic.synthesis._sites import (
+    ROTATION_LABEL,
+    T_ANGLE,
+    append_input_noise,
+    append_site,
+    append_t,
+)
+
+
+class Builder:
+    """Writes one circuit. A subclass is a circuit form."""
+
+    compact = False
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.circuit = QuantumCircuit(QuantumRegister(layout.width(self.compact), "q"))
+        if bits := layout.check_bits(self.compact):
+            self.circuit.add_register(ClassicalRegister(bits, "check"))
+        self.in_z_frame: set[int] = set()
+        """Output qubits that are, for now, rotated by `TO_Z_FRAME`."""
+        self.measured: set[int] = set()
+        self.next_bit = 0
+
+    def build(self, readout: bool, output: str) -> QuantumCircuit:
+        """The whole protocol."""
+        layout = self.layout
+        if layout.rotations:
+            self.append_rotations()
+            if layout.target._kind == "h":
+                self.in_z_frame = set(range(layout.num_outputs))
+        else:
+            self.append_inputs()
+        for routines in layout.rounds:
+            start = layout.num_outputs
+            for lane, routine in enumerate(routines):
+                ancillas = range(start, start + ancilla_count(routine, self.compact))
+                self.append_check(routine, ancillas, self.circuit.num_qubits - 1 - lane)
+                start = ancillas.stop
+        self.set_frame(range(layout.num_outputs), z=output == "T")
+        if readout:
+            self.append_readout(output)
+        return self.circuit
+
+    def append_rotations(self) -> None:
+        """A whole rotation list, its checks included."""
+        raise NotImplementedError
+
+    def append_check(self, routine: Routine, ancillas: Sequence[int], control: int) -> None:
+        """One check, with its measurements."""
+        raise NotImplementedError
+
+    def state_qubits(self, state: int) -> range:
+        """The qubits of one copy of the target."""
+        width = self.layout.target.num_qubits
+        return range(state * width, (state + 1) * width)
+
+    def append_inputs(self) -> None:
+        """One noisy copy of the target for each output state."""
+        for state in range(self.layout.num_states):
+            qubits = self.state_qubits(state)
+            if self.layout.input_count:
+                append_input_noise(self.circuit, qubits, state)
+                append_ops(self.circuit, self.layout.target._preparation, qubits)
+            elif self.compact:
+                self.circuit.h(state)
+                append_t(self.circuit, "z", 1, state, state)
+                self.in_z_frame.add(state)
+            else:
+                append_t(self.circuit, "y", 1, state, state)
+
+    def append_turns(self, routine: Routine) -> None:
+        """H on the outputs that a check holds with X and Z exchanged, before it and after it."""
+        for qubit in routine.turned:
+            self.circuit.h(qubit)
+
+    def append_middle(self, routine: Routine) -> None:
+        """W on the first state of each pair, between a hyperbolic check's two swaps."""
+        for index, (state, _) in enumerate(routine.pairs):
+            qubits = self.state_qubits(state)
+            ops = routine.target._reflection(routine.measured[state])
+            if routine.rotation_count:
+                append_ops(self.circuit, ops[:-1], qubits)
+                gate = RYGate(ops[-1].angle, label=ROTATION_LABEL)
+                append_site(self.circuit, gate, qubits, routine.rotation_site + index)
+            else:
+                append_ops(self.circuit, ops, qubits)
+
+    def append_readout(self, output: str) -> None:
+        """Undo the ideal target, with noiseless gates, and measure the outputs."""
+        ideal = self.layout.target._preparation
+        if output == "T":
+            ideal = (Op("h", (0,)), Op("rz", (0,), T_ANGLE))
+        for state in range(self.layout.num_states):
+            append_ops(self.circuit, inverted(ideal), self.state_qubits(state))
+        register = ClassicalRegister(self.layout.num_outputs, "out")
+        self.circuit.add_register(register)
+        self.circuit.measure(range(register.size), register)
+
+    def set_frame(self, qubits: Iterable[int], *, z: bool) -> None:
+        """Rotate outputs into the frame where T is about Z, or back into the paper's."""
+        for qubit in qubits:
+            if (qubit in self.in_z_frame) != z:
+                append_ops(self.circuit, TO_Z_FRAME if z else inverted(TO_Z_FRAME), [qubit])
+                self.in_z_frame ^= {qubit}
+
+    def prepare(self, qubits: Iterable[int], *, plus: bool = False) -> None:
+        """Put ancillas in |0⟩ or |+⟩. Only one that has been measured needs a reset."""
+        for qubit in qubits:
+            if qubit in self.measured:
+                self.circuit.reset(qubit)
+                self.measured.remove(qubit)
+            if plus:
+                self.circuit.h(qubit)
+
+    def measure(self, qubits: Iterable[int], *, plus: bool = False) -> None:
+        """Measure ancillas, in the Z or the X basis, into the next bits of ``check``."""
+        for qubit in qubits:
+            if plus:
+                self.circuit.h(qubit)
+            self.circuit.measure(qubit, self.next_bit)
+            self.next_bit += 1
+            self.measured.add(qubit)

@@ -1,0 +1,12 @@
+"""The circuit forms by name."""
+
+from qiskit_magic.circuits._blocks import BlocksBuilder
+from qiskit_magic.circuits._builder import Builder
+from qiskit_magic.circuits._compact import CompactBuilder
+from qiskit_magic.circuits._encoded import EncodedBuilder
+
+FORMS: dict[str, type[Builder]] = {
+    "encoded": EncodedBuilder,
+    "compact": CompactBuilder,
+    "blocks": BlocksBuilder,
+}

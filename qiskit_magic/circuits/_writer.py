@@ -1,0 +1,159 @@
+"""Writing steps as a flat circuit that Aer runs as they are meant.
+
+Aer's own handling of control flow takes a nested block's bits for the outer ones, and lacks some
+classical operations. So it is given plain jumps on formulas of single bits.
+"""
+
+import itertools
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate, Instruction, Store
+from qiskit.circuit.classical import expr
+from qiskit.circuit.library import DiagonalGate, Initialize, UnitaryGate
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Kraus, Operator
+from qiskit_aer.library.control_flow_instructions import AerJump, AerMark, AerStore
+from qiskit_aer.noise import QuantumError
+
+from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic.circuits._conditions import Formula, evaluate
+from qiskit_magic.circuits._steps import Assign, Flow, Jump, Step
+
+_NATIVE = {"id", "h", "x", "y", "z", "s", "sdg", "sx", "sxdg", "t", "tdg", "rx", "ry", "rz", "p"}
+_NATIVE |= {"u", "cx", "cy", "cz", "swap", "ecr", "ccx", "unitary"}
+"""Gates that each of Aer's methods has. Any other goes as its matrix."""
+
+_MAX_TERMS = 100_000
+"""Aer's expressions share no parts, so a product of wide numbers would fill the memory."""
+
+
+def is_aers_own(operation: object) -> bool:
+    """Whether Aer runs whole an instruction whose definition is exponentially long."""
+    return isinstance(operation, DiagonalGate | Initialize)
+
+
+def write(
+    circuit: QuantumCircuit,
+    steps: Iterable[Step],
+    qubits: Mapping[int, Any],
+    rewrite: Callable[[Step], Iterable[Step]],
+) -> QuantumCircuit:
+    """Append to ``circuit`` what ``rewrite`` makes of each quantum step, at any depth."""
+    steps, writer = list(steps), _Writer(circuit, qubits, rewrite)
+    if circuit.clbits and any(isinstance(step.operation, Flow | Assign) for step in steps):
+        # Under noise, Aer has no bits past the last one that is measured into.
+        circuit.measure(0, last := circuit.clbits[-1])
+        steps.insert(0, Step(Assign(False), (), (last,)))
+    writer.body(steps, {}, repeats=False)
+    return circuit
+
+
+class _Writer:
+    def __init__(
+        self,
+        circuit: QuantumCircuit,
+        qubits: Mapping[int, Any],
+        rewrite: Callable[[Step], Iterable[Step]],
+    ) -> None:
+        self.circuit, self.qubits, self.rewrite = circuit, qubits, rewrite
+        self.labels = (f"mark_{number}" for number in itertools.count())
+        self.channels: dict[str, Instruction] = {}
+
+    def body(self, steps: Iterable[Step], exits: dict[str, str], repeats: bool) -> None:
+        """``exits`` are the labels for break and continue. ``repeats`` is set within a while."""
+        for step in steps:
+            operation = step.operation
+            if isinstance(operation, Flow):
+                self._flow(operation, exits, repeats)
+            elif isinstance(operation, Jump):
+                self._jump(exits[operation.name])
+            elif isinstance(operation, Assign):
+                # Without a jump, Aer would put off the measurements that the value reads.
+                self._jump(here := next(self.labels))
+                self._mark(here)
+                store = Store(expr.lift(step.clbits[0]), _expression(operation.value))
+                self._on_all(AerStore(self.circuit.num_qubits, 0, store))
+            else:
+                for part in self.rewrite(step):
+                    self._quantum(part, repeats)
+
+    def _flow(self, flow: Flow, exits: dict[str, str], repeats: bool) -> None:
+        end = next(self.labels)
+        for condition, body in itertools.zip_longest(flow.conditions, flow.bodies):
+            label = next(self.labels)
+            own = {"break_loop": end, "continue_loop": label}
+            if flow.name == "while":
+                self._mark(label)
+                self._jump(end, unless=condition)
+                self.body(body, own, repeats=True)
+                self._jump(label)
+            elif flow.name == "for":
+                self.body(body, own, repeats)
+                self._mark(label)
+            else:
+                self._jump(label, unless=condition)
+                self.body(body, exits, repeats)
+                self._jump(end)
+                self._mark(label)
+        self._mark(end)
+
+    def _quantum(self, step: Step, repeats: bool) -> None:
+        operation = step.operation
+        if isinstance(operation, QuantumError):
+            # Aer draws an error once a shot, but a Kraus operator each time that it gets there.
+            if repeats and operation.id not in self.channels:
+                self.channels[operation.id] = _kraus(operation)
+            operation = self.channels[operation.id] if repeats else operation
+        elif step.name in ("barrier", "delay", "global_phase"):
+            return
+        elif step.name not in _NATIVE or not hasattr(operation, "__array__"):
+            operation = _as_matrix(operation)
+        qubits = [self.qubits[qubit] for qubit in step.qubits]
+        self.circuit.append(operation, qubits, step.clbits, copy=False)
+
+    def _jump(self, label: str, unless: Formula = False) -> None:
+        jump = AerJump(label, self.circuit.num_qubits)
+        if unless is not False:
+            jump.set_conditional(expr.logic_not(_expression(unless)))
+        self._on_all(jump)
+
+    def _mark(self, label: str) -> None:
+        self._on_all(AerMark(label, self.circuit.num_qubits))
+
+    def _on_all(self, instruction: Instruction) -> None:
+        self.circuit.append(instruction, self.circuit.qubits, copy=False)
+
+
+def _expression(formula: Formula) -> Any:
+    if evaluate(formula, lambda _: 1, operator.add, operator.add) > _MAX_TERMS:
+        raise SizeLimitError(
+            f"a classical expression comes to more than {_MAX_TERMS:,} operations on bits; "
+            "store its parts in variables"
+        )
+    return evaluate(formula, expr.lift, expr.logic_and, expr.bit_xor)
+
+
+def _as_matrix(operation: Any) -> Any:
+    """A gate as a unitary. Aer's own instructions, which have no definition, stay as they are."""
+    has_matrix = isinstance(operation, Gate) and hasattr(operation, "__array__")
+    if is_aers_own(operation) or not (
+        has_matrix or getattr(operation, "definition", None) is not None
+    ):
+        return operation
+    try:
+        return UnitaryGate(Operator(operation).data, check_input=False)
+    except QiskitError:
+        raise MagicError(
+            f"the instruction {operation.name!r} has an error of its own, so it must be unitary"
+        ) from None
+
+
+def _kraus(error: QuantumError) -> Instruction:
+    """An error's Kraus operators, term by term so that no small one is rounded away."""
+    terms = sorted(zip(error.probabilities, error.circuits, strict=True), key=lambda t: -t[0])
+    matrices = [np.sqrt(p) * matrix for p, circuit in terms for matrix in Kraus(circuit).data]
+    return Instruction("kraus", error.num_qubits, 0, matrices)

@@ -1,0 +1,154 @@
+"""From a job's results to a plain answer: is the distilled state better than an undistilled one?"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qiskit import ClassicalRegister, QuantumCircuit
+from qiskit.primitives import DataBin, PrimitiveResult, PubResult
+from qiskit.result import Result
+
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._estimate import Estimate
+from qiskit_magic._base._report import Reportable, Table
+from qiskit_magic._base._samples import Samples
+from qiskit_magic.hardware._experiment import STAMP, check_one_qubit, stamp, undistilled
+from qiskit_magic.hardware._tomography import BASES, Tomography
+from qiskit_magic.protocols._protocol import Protocol, as_layout
+from qiskit_magic.results._postselect import postselect
+
+_VERDICTS = {
+    True: "Distillation helps: the distilled state has the lower error.",
+    False: "Distillation does not help: the undistilled state has the lower error.",
+    None: "Undecided: the intervals of the two errors overlap.",
+}
+
+
+@dataclass(frozen=True)
+class Comparison(Reportable):
+    """A distilled state beside an undistilled one. Both errors include those of the readout."""
+
+    protocol: Protocol
+    distilled: Samples | Tomography
+    undistilled: Samples | Tomography
+
+    @property
+    def helps(self) -> bool | None:
+        """Whether the distilled error is the lower, or None if the 95% intervals overlap."""
+        after, before = _error(self.distilled), _error(self.undistilled)
+        return True if after.high < before.low else False if after.low > before.high else None
+
+    def _figures(self) -> dict[str, Any]:
+        """The result, for JSON output."""
+        sides = {key: getattr(self, key)._figures() for key in ("distilled", "undistilled")}
+        return {"protocol": self.protocol.name, "helps": self.helps} | sides
+
+    def _table(self) -> Table:
+        pairs = zip(self.distilled._table().rows, self.undistilled._table().rows, strict=True)
+        rows = [(*row, "all" if row[0] == "acceptance" else other[1]) for row, other in pairs]
+        verdict = _VERDICTS[self.helps]
+        if math.isnan(_error(self.distilled)):
+            verdict = "Undecided: no shot was accepted. Run more shots, or a smaller protocol."
+        notes = ["Intervals and bounds are 95%. Errors include those of the readout.", verdict]
+        header = ("", "distilled", "undistilled")
+        return Table(f"Results of {self.protocol.name}", rows, header, notes)
+
+
+def read_results(result: Any, protocol: Protocol) -> Comparison:
+    """Acceptance and error, with intervals, from a run of `experiment_circuits`.
+
+    Args:
+        result: A Sampler's result, a backend's ``Result``, or a list with the counts of each
+            circuit, in order. Results of other circuits are refused, where they can be told.
+        protocol: The protocol that was run.
+
+    >>> from qiskit_magic import get_protocol
+    >>> counts = [{"0 0000": 857, "1 0000": 3, "0 0110": 140}, {"0": 950, "1": 50}]
+    >>> comparison = read_results(counts, get_protocol("7"))
+    >>> comparison.distilled.output_error, comparison.helps
+    (0.00349 (0.00072 to 0.0102), True)
+    """
+    as_layout(protocol)
+    parts = _parts(result)
+    if len(parts) not in (2, 6):
+        raise MagicError(
+            f"result must hold the 2 circuits of experiment_circuits, or its 6 for tomography, got "
+            f"{len(parts)}; postselect reads a single circuit"
+        )
+    _check_stamps([metadata.get(STAMP) for _, metadata in parts], protocol)
+    data, sides = [part for part, _ in parts], (protocol, undistilled(protocol))
+    if len(parts) == 2:
+        return Comparison(protocol, *map(postselect, data, sides))
+    check_one_qubit(protocol)
+    ideal = (math.sin(protocol.target._angle), 0.0, math.cos(protocol.target._angle))
+    counts = [_in_basis(part, sides[i // 3], BASES[i % 3]) for i, part in enumerate(data)]
+    return Comparison(protocol, *(Tomography(ideal, (*counts[i : i + 3],)) for i in (0, 3)))
+
+
+def _error(side: Samples | Tomography) -> Estimate:
+    return side.output_error if isinstance(side, Samples) else side.marginal_error
+
+
+def _parts(result: Any) -> list[tuple[Any, dict[str, Any]]]:
+    """The results of each circuit, with that circuit's metadata if it came along."""
+    if isinstance(result, Result):
+        if not result.success or not all(
+            "counts" in result.data(i) for i in range(len(result.results))
+        ):
+            raise MagicError(f"result has no counts (its status is {str(result.status)!r:.120})")
+        headers = [part.header or {} for part in result.results]
+        return [(result.get_counts(i), h.get("metadata") or {}) for i, h in enumerate(headers)]
+    if isinstance(result, PubResult):
+        return [(result.data, result.metadata.get("circuit_metadata") or {})]
+    if isinstance(result, Mapping | DataBin):
+        return [(result, {})]
+    if isinstance(result, PrimitiveResult | list | tuple):
+        return [part for item in result for part in _parts(item)]
+    raise MagicError(
+        "result must be a Sampler's result, a Result or a list of counts (of a job, pass "
+        f"job.result()), got {type(result).__name__}"
+    )
+
+
+def _check_stamps(stamps: list[Any], protocol: Protocol) -> None:
+    for index, found in enumerate(stamps):
+        expected = stamp(protocol, index, len(stamps))
+        if found and (
+            not isinstance(found, Mapping) or found.get("protocol") != expected["protocol"]
+        ):
+            raise MagicError(
+                f"these results are from another circuit: they are not of {protocol.name}; pass "
+                "the protocol that was given to experiment_circuits"
+            )
+        if found and found["circuit"] != expected["circuit"]:
+            raise MagicError(
+                f"result {expected['circuit']} is from circuit {found['circuit']}; keep the "
+                "circuits of experiment_circuits together and in order"
+            )
+    if len({found["output"] for found in stamps if found}) > 1:
+        raise MagicError("these results measure different outputs; pass those of one experiment")
+
+
+def _in_basis(data: Any, protocol: Protocol, basis: str) -> Samples:
+    """The shots of one tomography circuit, with each accepted 1 counted as an error."""
+    name = f"out_{basis}"
+    if isinstance(data, DataBin):
+        names = list(data)
+        data = DataBin(**{"out" if key == name else key: data[key] for key in names})
+    else:
+        names = [key for key, _ in getattr(data, "creg_sizes", None) or [(name, 1)]]
+        data = dict(data)
+    if name not in names:
+        raise MagicError(
+            f"these results are from another circuit: they have the registers {names}, and "
+            f"none named {name!r}; run the circuits of experiment_circuits in order"
+        )
+    failure = MagicError()
+    for bits in sorted({protocol._layout.check_bits(compact) for compact in (True, False)}):
+        registers = [ClassicalRegister(bits, "check")] if bits else []
+        try:
+            return postselect(data, QuantumCircuit(*registers, ClassicalRegister(1, "out")))
+        except MagicError as error:
+            failure = error
+    raise failure

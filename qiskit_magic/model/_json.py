@@ -1,0 +1,178 @@
+"""The protocol file. docs/file-formats.md describes it."""
+
+import json
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from qiskit_magic._base import validate
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._files import StrPath, read_limited, write_atomic
+from qiskit_magic.algebra._bits import to_strings
+from qiskit_magic.codes._inner import InnerCode
+from qiskit_magic.model._check import Check
+from qiskit_magic.model._layout import Layout
+from qiskit_magic.model._target import Target
+from qiskit_magic.synthesis._gates import SAFE_GATES, Op, to_circuit
+from qiskit_magic.synthesis._sites import MAX_INPUT_QUBITS
+
+FORMAT = "qiskit-magic-protocol"
+VERSION = 2
+MAX_BYTES = 64 << 20
+
+_HEADER = ("format", "version", "name", "num_outputs")
+_CHECK = ("targets", "idle", "stabilizer", "read_syndrome", "compressed")
+
+P = TypeVar("P")
+
+
+def to_data(layout: Layout, name: str) -> dict[str, Any]:
+    """The file's content. The magic basis is stored, since error rates can depend on it."""
+    checks = [routine.check for routine in layout.routines]
+    data = dict(zip(_HEADER, (FORMAT, _version(checks), name, layout.num_outputs), strict=True))
+    if layout.rotations:
+        return data | {"rotations": layout.rotations}
+    codes = {code: i for i, code in enumerate(dict.fromkeys(check.code for check in checks))}
+    return data | {
+        "target": _target_data(layout.target),
+        "parallel": layout.parallel,
+        "codes": [
+            {
+                "stabilizers": to_strings(code.stabilizers) or ["0" * code.n],
+                "magic_basis": to_strings(code.magic_basis),
+            }
+            for code in codes
+        ],
+        "checks": [
+            {"code": codes[check.code]} | {key: getattr(check, key) for key in _CHECK}
+            for check in checks
+        ],
+    }
+
+
+def _version(checks: list[Check]) -> int:
+    """The lowest version that holds these checks. A sweep's fingerprints hash the content."""
+    return 2 if any(c.code._is_mixed or not isinstance(c.stabilizer, int) for c in checks) else 1
+
+
+def write(path: StrPath, layout: Layout, name: str) -> None:
+    """Save, with one line for each code, check or rotation."""
+
+    def text(value: Any) -> str:
+        if not isinstance(value, list | tuple) or not value:
+            return json.dumps(value)
+        return "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in value) + "\n  ]"
+
+    lines = [f'  "{key}": {text(value)}' for key, value in to_data(layout, name).items()]
+    content = "{\n" + ",\n".join(lines) + "\n}\n"
+    if len(content) > MAX_BYTES:
+        raise MagicError(f"the file would be past the limit of {MAX_BYTES >> 20} MiB")
+    write_atomic(path, content)
+
+
+def read(path: StrPath, from_checks: Callable[..., P], from_rotations: Callable[..., P]) -> P:
+    """Load, through the same constructors and checks as any other input."""
+    content = read_limited(path, MAX_BYTES)
+    try:
+        data = json.loads(content, object_pairs_hook=_unique_keys)
+    except (ValueError, RecursionError) as error:
+        raise MagicError(
+            f"{path} is damaged or is not a protocol file: it is not valid JSON ({error}); "
+            "save the protocol again"
+        ) from None
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise MagicError(
+            f'{path} is not a protocol file: it lacks "format": "{FORMAT}"; '
+            "a check matrix goes to InnerCode.from_file or --inner"
+        )
+    version = data.get("version")
+    if type(version) is int and version > VERSION:
+        raise MagicError(
+            f"{path} has format version {version}, which is newer than this qiskit-magic reads "
+            f"({VERSION}); upgrade qiskit-magic"
+        )
+    try:
+        validate.integer("version", version, 1, VERSION)
+        if "rotations" in data:
+            _fields("the file", data, *_HEADER, "rotations")
+            return from_rotations(_items(data, "rotations"), data["num_outputs"], name=data["name"])
+        _fields("the file", data, *_HEADER, "target", "parallel", "codes", "checks")
+        options = {"target": _target(data["target"]), "parallel": data["parallel"]}
+        return from_checks(data["num_outputs"], _checks(data), name=data["name"], **options)
+    except MagicError as error:
+        raise type(error)(f"{path} is damaged: {error}") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(data := dict(pairs)) < len(pairs):
+        raise ValueError("an object has the same key twice")
+    return data
+
+
+def _fields(where: str, data: Any, *keys: str) -> list[Any]:
+    if not isinstance(data, dict):
+        raise MagicError(f"{where} must be an object, got {data!r:.40}")
+    if missing := [key for key in keys if key not in data]:
+        raise MagicError(f"{where} lacks the field {missing[0]!r}")
+    if unknown := [key for key in data if key not in keys]:
+        raise MagicError(f"{where} has the unknown field {unknown[0]!r}")
+    return [data[key] for key in keys]
+
+
+def _items(data: dict[str, Any], key: str) -> list[Any]:
+    if not isinstance(items := data[key], list):
+        raise MagicError(f"{key} must be a list, got {items!r:.40}")
+    return items
+
+
+def _checks(data: dict[str, Any]) -> list[Check]:
+    codes, checks = [], []
+    for i, item in enumerate(_items(data, "codes")):
+        _fields(f"code {i}", item, "stabilizers", "magic_basis")
+        codes.append(
+            InnerCode(_items(item, "stabilizers"), magic_basis=_items(item, "magic_basis"))
+        )
+    for i, item in enumerate(_items(data, "checks")):
+        index, *values = _fields(f"check {i}", item, "code", *_CHECK)
+        code = codes[validate.integer(f"the code of check {i}", index, 0, len(codes) - 1)]
+        checks.append(Check(code, **dict(zip(_CHECK, values, strict=True))))
+    return checks
+
+
+def _target_data(target: Target) -> dict[str, Any]:
+    if target._kind == "h":
+        return {"kind": "h"}
+    if target._kind == "rotation":
+        return {"kind": "rotation", "k": round(math.log2(math.pi / target._angle))}
+    return {
+        "kind": "third_level",
+        "name": target.name,
+        "num_qubits": target.num_qubits,
+        "state": target._state,
+        "unitary": target._unitary,
+    }
+
+
+def _target(data: Any) -> Target | None:
+    kind: Any = data.get("kind") if isinstance(data, dict) else None
+    if validate.choice("the target's kind", kind, ("h", "rotation", "third_level")) == "h":
+        _fields("the target", data, "kind")
+        return None
+    if kind == "rotation":
+        return Target.rotation(_fields("the target", data, "kind", "k")[1])
+    _fields("the target", data, "kind", "name", "num_qubits", "state", "unitary")
+    width = validate.integer("the target's num_qubits", data["num_qubits"], 1, MAX_INPUT_QUBITS)
+    unitary, state = (
+        to_circuit([_gate(gate, width) for gate in _items(data, key)], width)
+        for key in ("unitary", "state")
+    )
+    return Target(unitary, state, name=data["name"])
+
+
+def _gate(data: Any, width: int) -> Op:
+    match data:
+        case [str(name), list(wires), int(angle) | float(angle)] if abs(angle) < 1e6:
+            qubits = validate.indices("a gate's qubits", wires)
+            if SAFE_GATES.get(name) == len(qubits) and max(qubits) < width:
+                return Op(name, qubits, angle)
+    raise MagicError(f"the target has an invalid gate, {data!r:.60}")

@@ -1,0 +1,55 @@
+"""How a check holds the second state of a pair, so as to measure W(a)⊗W′(b).
+
+Two controlled swaps around W(a) measure that same operator on both sides. So the second state
+goes into the code with its qubits reordered, such that its W(b) sits where the first has W(a)
+(arXiv:1703.07847, footnote in Section 2). The Toffoli state also needs H on some of them.
+"""
+
+import functools
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Operator
+
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic.model._target import Target
+
+
+class Seat(NamedTuple):
+    """The qubit of a state that one logical qubit holds."""
+
+    qubit: int
+    turned: bool = False
+    """Whether it gets H on the way in and out."""
+
+
+@functools.lru_cache(maxsize=256)
+def seating(target: Target, a: int, b: int) -> tuple[Seat, ...]:
+    """The seats in which a state's W(b) acts as W(a), sign included.
+
+    Error rates depend on the choice, so saved protocols rely on this order of preference: the
+    fewest H gates, then the fewest qubits moved, then the first in lexicographic order.
+    """
+    qubits = range(target.num_qubits)
+    if a == b:
+        return tuple(map(Seat, qubits))
+    wanted, own = Operator(target._conjugated_z(a)), Operator(target._conjugated_z(b))
+    options = itertools.product(
+        itertools.permutations(qubits), itertools.product((False, True), repeat=len(qubits))
+    )
+    for order, turns in sorted(
+        options, key=lambda o: (sum(o[1]), np.not_equal(o[0], qubits).sum())
+    ):
+        hadamards = QuantumCircuit(len(qubits))
+        for qubit in itertools.compress(order, turns):
+            hadamards.h(qubit)
+        turn = Operator(hadamards)
+        if np.allclose(turn.compose(wanted, list(order)).compose(turn).data, own.data, 0, 1e-9):
+            return tuple(map(Seat, order, turns))
+    raise MagicError(
+        f"W({a}) and W({b}) of the target {target.name} differ by more than an order of qubits "
+        "and H gates, so two controlled swaps cannot measure them on one pair; give both states "
+        "of each pair of targets the same stabilizer"
+    )

@@ -1,0 +1,84 @@
+"""Drawing rare faults, at a cost that follows the number of faults and not of sites."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_magic.algebra._bits import from_ints, to_words
+from qiskit_magic.model._routine import Effect, Routine
+
+Indices = NDArray[np.int64]
+Words = NDArray[np.uint64]
+"""Packed signatures: a row for each 64-bit word, and a column for each site or shot."""
+
+MAX_TRIALS = 1 << 50
+"""Positions pass through doubles, which count exactly well past this."""
+
+
+def positions(rng: np.random.Generator, rate: float, trials: int) -> Indices:
+    """Which of some independent trials fail, in order. The gaps between them are geometric."""
+    parts, last = [np.zeros(0, dtype=np.int64)], -1
+    while rate and last < trials - 1:
+        mean = (trials - 1 - last) * rate
+        gaps = rng.standard_exponential(int(mean + 3 * math.sqrt(mean)) + 2)
+        with np.errstate(over="ignore"):
+            gaps /= -math.log1p(-rate)
+        steps = np.minimum(gaps, trials, out=gaps).astype(np.int64)
+        steps += 1
+        steps[0] += last
+        parts.append(np.cumsum(steps, out=steps))
+        last = int(steps[-1])
+    found = parts[1] if len(parts) == 2 else np.concatenate(parts)
+    return found[: np.searchsorted(found, trials)]
+
+
+def packed(signatures: Sequence[int], width: int) -> Words:
+    """Signatures of ``width`` bits, as words."""
+    return np.ascontiguousarray(to_words(from_ints(list(signatures), width)).T)
+
+
+def unpacked(words: Words, width: int) -> NDArray[np.bool_]:
+    """A row of ``width`` bits for each column of words."""
+    octets = np.ascontiguousarray(words.T).view(np.uint8)
+    return np.unpackbits(octets, axis=1, count=width, bitorder="little").view(bool)
+
+
+def draw(
+    rng: np.random.Generator, rate: float, shots: int, signatures: Words
+) -> tuple[Indices, Words]:
+    """The shots in which a site fails, and for each the XOR of its failed sites' signatures."""
+    sites = signatures.shape[1]
+    site = positions(rng, rate, shots * sites)
+    shot = site // sites
+    site -= shot * sites
+    last = np.ones(len(shot), dtype=bool)
+    np.not_equal(shot[1:], shot[:-1], out=last[:-1])
+    ends = np.flatnonzero(last)
+    running = np.bitwise_xor.accumulate(signatures.take(site, axis=1), axis=1).take(ends, axis=1)
+    running[:, 1:] ^= running[:, :-1].copy()
+    return shot.take(ends), running
+
+
+def effect_bits(routine: Routine, effect: Effect) -> int:
+    """An effect as one integer: the flip, then ``before``, ``after`` and ``rotations``."""
+    k = len(routine.qubits)
+    return effect.flip | (effect.before | (effect.after | effect.rotations << k) << k) << 1
+
+
+def effect_width(routine: Routine) -> int:
+    """The number of bits in `effect_bits`."""
+    return 1 + 2 * len(routine.qubits) + routine.rotation_count
+
+
+def effect_of(routine: Routine, bits: int) -> Effect:
+    """The inverse of `effect_bits`. Any higher bits are ignored."""
+    k, bits = len(routine.qubits), bits % (1 << effect_width(routine))
+    mask = (1 << k) - 1
+    return Effect(bits >> 1 & mask, bits >> 1 + k & mask, bits & 1, bits >> 1 + 2 * k)
+
+
+def t_faults(routine: Routine) -> list[tuple[int, int]]:
+    """The syndrome and the effect's bits for each T site."""
+    return [(s, effect_bits(routine, e)) for s, e in routine.faults() if not e.rotations]

@@ -1,0 +1,255 @@
+"""Pauli-frame sampling of a protocol, at a cost that follows the number of faults.
+
+A batch of shots goes through three stages.
+
+1. Each check's T faults are drawn, and the shots with an inner syndrome are dropped. What
+   remains of a shot is a few *events*: flipped inputs, flipped outcomes and logical errors.
+2. Most events only flip outputs and outcomes, so one sparse product modulo 2 settles their shots.
+3. A hyperbolic logical error or a failed small rotation leaves a superposition. Those shots are
+   grouped by their events, followed once for each group, and settled by binomial draws.
+"""
+
+import collections
+import functools
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from qiskit_magic._base import validate
+from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic._base._rates import Rates
+from qiskit_magic._base._samples import Samples
+from qiskit_magic.aer._simulator import Seed
+from qiskit_magic.algebra._bits import ones, to_ints
+from qiskit_magic.algebra._random import generator
+from qiskit_magic.model._layout import Layout
+from qiskit_magic.model._outputs import Outputs
+from qiskit_magic.model._routine import Effect
+from qiskit_magic.protocols._protocol import Protocol, as_layout, rates_for
+from qiskit_magic.sampling import _draw
+from qiskit_magic.sampling._draw import Indices
+
+MAX_TABLEAU_OUTPUTS = 10_000
+
+_FAULTS_AT_ONCE = 1 << 15
+"""In one check. The arrays then stay in the processor's cache."""
+_EVENTS_AT_ONCE = 1 << 20
+_BATCH_SECONDS = 1e-3
+"""About the least that a batch takes."""
+
+
+def sample(
+    protocol: Protocol,
+    eps: float,
+    *,
+    shots: int,
+    seed: Seed = None,
+    state_error: float | None = None,
+    rotation_error: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Samples:
+    """Count accepted and wrong runs under the stochastic model of Section 5.2.
+
+    The counts have the distribution that the protocol's circuit gives with its readout. No
+    circuit is simulated, so the width does not matter, and memory does not grow with ``shots``.
+
+    Args:
+        protocol: Any protocol.
+        eps: The fault probability of each T gate and each input |H⟩ state.
+        shots: The number of runs, rejected ones included.
+        seed: Goes to ``np.random.default_rng``.
+        state_error: The error of an input state other than |H⟩. By default ``eps``.
+        rotation_error: The fault probability of a small rotation. By default ``eps``.
+        progress: Called with the shots done and the shots in all.
+
+    >>> from qiskit_magic import get_protocol
+    >>> s = sample(get_protocol("petersen"), 0.001, shots=10**6, seed=1)
+    >>> print(f"{s.acceptance:.2f}", s.errors)
+    0.65 0
+    """
+    layout, rates = as_layout(protocol), rates_for(protocol, eps, state_error, rotation_error)
+    shots, rng = validate.shots(shots), generator(seed)
+    validate.progress(progress)
+    sampler = sampler_of(layout)
+    batch, total = sampler.batch_size(rates), Samples(0, 0, 0)
+    validate.duration(f"{shots:.0e} shots", shots / batch * _BATCH_SECONDS, "analyze() needs none")
+    while total.shots < shots:
+        total += sampler.run(rates, min(batch, shots - total.shots), rng)
+        if progress:
+            progress(total.shots, shots)
+    return total
+
+
+class _Sites:
+    """T sites that share a syndrome. A signature is the event bits, then the syndrome."""
+
+    def __init__(self, faults: list[tuple[int, int]], events: int) -> None:
+        width = events + max(syndrome.bit_length() for syndrome, _ in faults)
+        self.count, self.events = len(faults), events
+        self.signatures = _draw.packed([bits | s << events for s, bits in faults], width)
+        self.syndrome = _draw.packed([(1 << width) - (1 << events)], width)
+
+    def draw(
+        self, rng: np.random.Generator, rate: float, shots: int
+    ) -> tuple[Indices, Indices, Indices]:
+        """The rejected shots, and the shot and the bit of each event in the others."""
+        hit, words = _draw.draw(rng, rate, shots, self.signatures)
+        rejected = (words & self.syndrome).any(axis=0)
+        passed = np.flatnonzero(~rejected)
+        row, bit = np.nonzero(_draw.unpacked(words[:, passed], self.events))
+        return hit[rejected], hit[passed[row]], bit
+
+
+class Sampler:
+    """One protocol's tables. Event q flips output q at the start; each check's events follow."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, k = layout, layout.num_outputs
+        if not layout.is_classical:
+            if k > MAX_TABLEAU_OUTPUTS:
+                raise SizeLimitError(
+                    f"a protocol with hyperbolic checks or another target than |H⟩ can be sampled "
+                    f"with up to {MAX_TABLEAU_OUTPUTS:,} outputs; this one has {k:,}"
+                )
+            self.ideal = Outputs.ideal(layout)
+        widths = [_draw.effect_width(routine) for routine in layout.routines]
+        self.starts = list(itertools.accumulate(widths, initial=k))
+        self.stages: list[tuple[_Sites, int]] = []
+        """The T sites of each check, and the index of its first event."""
+        if layout.rotations:
+            columns = to_ints(layout.matrix.T)
+            self.stages.append((_Sites([(c >> k, c % (1 << k)) for c in columns], k), 0))
+        shared: dict[object, _Sites] = {}
+        rotations: list[int] = []
+        for routine, start, width in zip(layout.routines, self.starts, widths, strict=False):
+            kind = routine.code, routine.reads, routine.noisy, width
+            if kind not in shared:
+                shared[kind] = _Sites(_draw.t_faults(routine), width)
+            self.stages.append((shared[kind], start))
+            rotations += range(start + width - routine.rotation_count, start + width)
+        self.rotations = np.array(rotations, dtype=np.int64)
+        self.flips = self._flips()
+        self.is_quantum = np.diff(self.flips.indptr) == 0
+        self.follow = functools.lru_cache(maxsize=1 << 15)(self._follow)
+
+    def _flips(self) -> sparse.csr_array:
+        """For each event, the outputs and then the checks that it flips. Empty if it does more."""
+        layout, k = self.layout, self.layout.num_outputs
+        later = [[qubit] for qubit in range(k)]
+        rows: dict[int, list[int]] = {}
+        for index, routine in reversed(list(enumerate(layout.routines))):
+            start = self.starts[index]
+            rows[start] = [k + index]
+            if routine.blocks == 1:
+                for slot, qubit in enumerate(routine.qubits):
+                    bit = _draw.effect_bits(routine, Effect(after=1 << slot)).bit_length() - 1
+                    rows[start + bit] = later[qubit].copy()
+            for qubit in routine.measured_qubits:
+                later[qubit].append(k + index)
+        rows.update(enumerate(later))
+        ordered = [rows.get(event, []) for event in range(self.starts[-1])]
+        columns = np.fromiter(itertools.chain.from_iterable(ordered), dtype=np.int64)
+        bounds = np.cumsum([0, *map(len, ordered)])
+        shape = len(ordered), k + len(layout.routines)
+        return sparse.csr_array((np.ones(len(columns), dtype=np.int32), columns, bounds), shape)
+
+    def _input_rate(self, rates: Rates) -> float:
+        if self.layout.rotations:
+            return 0.0
+        return rates.input if self.layout.input_count else rates.t
+
+    def batch_size(self, rates: Rates) -> int:
+        """The most shots whose faults and events fit the two budgets."""
+        sizes = [sites.count for sites, _ in self.stages]
+        flips = self.flips.nnz / max(1, np.count_nonzero(~self.is_quantum))
+        events = self._input_rate(rates) * self.layout.num_outputs
+        events += rates.rotation * len(self.rotations)
+        events += sum(min(1.0, rates.t * size) for size in sizes)
+        load = max(
+            rates.t * max(sizes, default=0) / _FAULTS_AT_ONCE,
+            events * flips / _EVENTS_AT_ONCE,
+            max(self.layout.num_states, len(self.rotations), *sizes) / _draw.MAX_TRIALS,
+        )
+        return max(1, int(1 / load))
+
+    def run(self, rates: Rates, shots: int, rng: np.random.Generator) -> Samples:
+        """One batch."""
+        alive, shot, event = self._events(rates, shots, rng)
+        touched, row = np.unique(shot, return_inverse=True)
+        shape = len(touched), self.starts[-1]
+        table = sparse.csr_array((np.ones(len(row), dtype=np.int32), (row, event)), shape)
+        quantum = np.zeros(len(touched), dtype=bool)
+        quantum[row[self.is_quantum[event]]] = True
+
+        flipped = (table @ self.flips).tocoo()
+        odd = flipped.data & 1 == 1
+        is_check = flipped.col >= self.layout.num_outputs
+        passed, wrong = ~quantum, np.zeros(len(touched), dtype=bool)
+        passed[flipped.row[odd & is_check]] = False
+        wrong[flipped.row[odd & ~is_check]] = True
+        accepted, errors = alive - len(touched) + passed.sum(), (passed & wrong).sum()
+
+        if quantum.any():
+            rest = table[np.flatnonzero(quantum)].sorted_indices()
+            listed, bounds = rest.indices.tolist(), itertools.pairwise(rest.indptr.tolist())
+            groups = collections.Counter(tuple(listed[a:b]) for a, b in bounds)
+            acceptance, error = np.array([self.follow(events) for events in groups]).T
+            kept = rng.binomial(list(groups.values()), acceptance)
+            accepted, errors = accepted + kept.sum(), errors + rng.binomial(kept, error).sum()
+        return Samples(shots, int(accepted), int(errors))
+
+    def _events(
+        self, rates: Rates, alive: int, rng: np.random.Generator
+    ) -> tuple[int, Indices, Indices]:
+        """How many shots pass every inner syndrome, and their events as (shot, event) pairs."""
+        shot = event = np.zeros(0, dtype=np.int64)
+        for sites, start in self.stages:
+            rejected, new, bit = sites.draw(rng, rates.t, alive)
+            shot, event = np.concatenate([shot, new]), np.concatenate([event, start + bit])
+            # Close the gaps that the rejected shots leave.
+            below = np.searchsorted(rejected, shot)
+            kept = below == np.searchsorted(rejected, shot, side="right")
+            shot, event, alive = (shot - below)[kept], event[kept], alive - len(rejected)
+            if not alive:
+                break
+        shots, events = [shot], [event]
+        states, width = self.layout.num_states, self.layout.target.num_qubits
+        if rate := self._input_rate(rates):
+            new, state = np.divmod(_draw.positions(rng, rate, alive * states), states)
+            pattern = rng.integers(1, 1 << width, size=len(new))
+            row, bit = np.nonzero(pattern[:, None] >> np.arange(width) & 1)
+            shots.append(new[row])
+            events.append(state[row] * width + bit)
+        if count := len(self.rotations):
+            new, site = np.divmod(_draw.positions(rng, rates.rotation, alive * count), count)
+            shots.append(new)
+            events.append(self.rotations[site])
+        return alive, np.concatenate(shots), np.concatenate(events)
+
+    def _follow(self, events: tuple[int, ...]) -> tuple[float, float]:
+        """The acceptance and the error of the shots that have just these events."""
+        layout, bits = self.layout, sum(1 << event for event in events)
+        inputs = bits % (1 << layout.num_outputs)
+        outputs, acceptance = self.ideal.copy(), 1.0
+        outputs.flip(inputs)
+        touched = {qubit // layout.target.num_qubits for qubit in ones(inputs)}
+        faulty = set((np.searchsorted(self.starts, events, side="right") - 1).tolist())
+        for index, routine in enumerate(layout.routines):
+            effect = Effect()
+            if index in faulty:
+                effect = _draw.effect_of(routine, bits >> self.starts[index])
+                touched.update(routine.states)
+            elif touched.isdisjoint(routine.check.targets):
+                continue  # a sound check leaves sound states as they are
+            acceptance *= outputs.check(routine, effect)
+            if not acceptance:
+                return 0.0, 0.0
+        return min(acceptance, 1.0), min(outputs.error(), 1.0)
+
+
+@functools.lru_cache(maxsize=8)
+def sampler_of(layout: Layout) -> Sampler:
+    """The tables of a protocol, or an error if it is past a size limit."""
+    return Sampler(layout)

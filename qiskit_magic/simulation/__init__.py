@@ -1,1 +1,0 @@
-"""Noise models, Aer, the frame sampler, the simulator backend and sweeps."""

@@ -1,0 +1,90 @@
+"""The engines of a sweep: what each can run, how its shots are cut up, and one chunk's run."""
+
+import functools
+import hashlib
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qiskit_magic._base._rates import Rates
+from qiskit_magic._base._samples import Samples
+from qiskit_magic.aer import _simulator
+from qiskit_magic.aer._experiment import site_count
+from qiskit_magic.aer._noise_model import check_samplable
+from qiskit_magic.aer._simulate import simulate
+from qiskit_magic.backend._magic_simulator import MagicSimulator
+from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.results._postselect import postselect
+from qiskit_magic.sampling._sample import sample, sampler_of
+from qiskit_magic.sweeps._record import Chunk, Setting
+
+ENGINES = ("frames", "blocks", "aer")
+
+
+def check(protocol: Protocol, setting: Setting) -> None:
+    """Refuse a point that its engine cannot run."""
+    if setting.engine == "frames":
+        sampler_of(protocol._layout)
+    elif setting.engine == "blocks":
+        _blocks(protocol)
+    else:
+        remedy = f'sweep {protocol.name} with the engine "frames"'
+        _simulator.check_memory("statevector", protocol.compact_qubits, remedy)
+        check_samplable(_rates(setting), remedy)
+
+
+def seconds(protocol: Protocol, setting: Setting, shots: int) -> float:
+    """Roughly the processor time of some shots. It follows from their cost, not from a clock."""
+    return shots / _shots_per_second(protocol, setting)
+
+
+def _shots_per_second(protocol: Protocol, setting: Setting) -> float:
+    layout = protocol._layout
+    sites = site_count(layout)
+    slowdown = 1 if layout.is_classical else 10
+    if setting.engine == "frames":
+        rate = 1e8 / slowdown / max(sites * max(_rates(setting)), 1e-4)
+    elif setting.engine == "blocks":
+        rate = min(1e8 / slowdown / sites, 1e5)
+    else:
+        rate = 2**28 / sites / (2**protocol.compact_qubits + 1024)
+    return float(rate)
+
+
+def chunks(protocol: Protocol, setting: Setting, seed: int, gap: range) -> Iterator[Chunk]:
+    """Some shots, cut at the multiples of a power of ten that takes a second or so."""
+    size, start = 10 ** int(math.log10(max(_shots_per_second(protocol, setting), 1))), gap.start
+    while start < gap.stop:
+        stop = min((start // size + 1) * size, gap.stop)
+        yield Chunk(setting, seed, start, stop - start)
+        start = stop
+
+
+def run(protocol: Protocol, chunk: Chunk) -> Samples:
+    """One chunk's counts, which are the same in whatever process and order it runs."""
+    setting = chunk.setting
+    identity = repr((*setting, chunk.seed, chunk.start)).encode()
+    rng = np.random.default_rng(int.from_bytes(hashlib.sha256(identity).digest()))
+    options: dict[str, Any] = {"seed": rng, "state_error": setting.state_error}
+    options["rotation_error"] = setting.rotation_error
+    if setting.engine == "frames":
+        return sample(protocol, setting.eps, shots=chunk.shots, **options)
+    if setting.engine == "blocks":
+        circuit = _blocks(protocol)
+        job = MagicSimulator(setting.eps, **options).run(circuit, shots=chunk.shots)
+        return postselect(job.result(), circuit)
+    samples = simulate(protocol, setting.eps, shots=chunk.shots, method="shots", **options).samples
+    assert samples is not None
+    return samples
+
+
+def _rates(setting: Setting) -> Rates:
+    return Rates.of(setting.eps, setting.state_error, setting.rotation_error)
+
+
+@functools.lru_cache(maxsize=4)
+def _blocks(protocol: Protocol) -> QuantumCircuit:
+    return protocol.circuit("blocks")

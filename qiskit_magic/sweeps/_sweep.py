@@ -1,0 +1,170 @@
+"""Sampling many protocols and error rates at once, in chunks that any worker can run."""
+
+import contextlib
+import itertools
+import numbers
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from qiskit_magic._base import validate
+from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base._files import StrPath
+from qiskit_magic._base._rates import ARGUMENTS
+from qiskit_magic._base._samples import Samples
+from qiskit_magic.aer._simulator import Seed
+from qiskit_magic.algebra._random import generator
+from qiskit_magic.protocols._protocol import Protocol, as_layout
+from qiskit_magic.sweeps import _engines, _file, _workers
+from qiskit_magic.sweeps._record import Chunk, Record, Setting, fingerprint
+from qiskit_magic.sweeps._result import Sweep, points_of
+
+_MAX_POINTS = 10**6
+_MAX_YEARS = 1000
+_FRESH_SEEDS = 10**10
+"""A spreadsheet rounds a number of twelve digits or more."""
+
+
+def sweep(
+    protocols: Protocol | Iterable[Protocol],
+    eps: float | Iterable[float],
+    *,
+    shots: int,
+    seed: Seed = None,
+    engines: str | Iterable[str] = "frames",
+    state_error: float | None = None,
+    rotation_error: float | None = None,
+    path: StrPath | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Sweep:
+    """Sample each protocol at each error rate on each engine, as for the figure in Section 5.
+
+    A point's counts follow from the seed and the point alone: not from the workers, the other
+    points, or any interruption.
+
+    Args:
+        protocols: One protocol or several.
+        eps: One fault probability of the T gates, or several.
+        shots: The runs for each point.
+        seed: By default the seed that the file last used, or else a fresh one.
+        engines: Any of "frames" (`sample`), "blocks" (`MagicSimulator`) and "aer" (`simulate`).
+        state_error: The error of an input state other than |H⟩. By default each ``eps``.
+        rotation_error: The fault probability of a small rotation. By default each ``eps``.
+        path: A CSV file that gets each chunk as it finishes. What it holds is not run again.
+        workers: The number of local processes. By default one for each core.
+        executor: Any ``concurrent.futures.Executor``, in place of local processes.
+        scheduler: The address of a Dask scheduler, in place of local processes.
+        progress: Called with the shots done and the shots in all.
+
+    >>> from qiskit_magic import get_protocol
+    >>> result = sweep(get_protocol("7"), [0.01, 0.02], shots=10**6, seed=1, workers=1)
+    >>> [(point.eps, round(point.samples.acceptance, 2)) for point in result]
+    [(0.01, 0.86), (0.02, 0.74)]
+    """
+    shots = validate.shots(shots)
+    _check_workers(workers, executor, scheduler)
+    validate.progress(progress)
+    known: dict[str, Protocol] = {}
+    for protocol in _several("protocols", protocols):
+        as_layout(protocol)
+        known.setdefault(fingerprint(protocol), protocol)
+    settings = _settings(known, eps, engines, state_error, rotation_error)
+    seconds = sum(_engines.seconds(known[s.fingerprint], s, shots) for s in settings)
+    validate.duration("this sweep", seconds, "ask for fewer shots, or use analyze()", _MAX_YEARS)
+    drawn = int(generator(seed).integers(_FRESH_SEEDS if seed is None else 1 << 48))
+
+    record = Record()
+    record.names.update({key: protocol.name for key, protocol in known.items()})
+    with contextlib.nullcontext() if path is None else _file.appending(path, record) as write:
+        chosen = record.last_seed if seed is None else seed
+        number = int(chosen) if isinstance(chosen, numbers.Integral) else drawn
+        total = shots * len(settings)
+        gaps = [gap for setting in settings for gap in record.gaps(setting, number, shots)]
+        done = total - sum(gap.stop - gap.start for gap in gaps)
+
+        def remaining() -> Iterator[_workers.Task]:
+            for setting in settings:
+                protocol = known[setting.fingerprint]
+                for gap in record.gaps(setting, number, shots):
+                    for chunk in _engines.chunks(protocol, setting, number, gap):
+                        yield protocol, chunk
+
+        def finish(chunk: Chunk, samples: Samples) -> None:
+            nonlocal done
+            if write:
+                write(chunk, samples)
+            record.add(chunk, samples)
+            done += chunk.shots
+            if progress:
+                progress(done, total)
+
+        if progress:
+            progress(done, total)
+        if executor is not None:
+            _workers.on_executor(executor, remaining(), finish)
+        elif scheduler is not None:
+            _workers.on_dask(scheduler, remaining(), finish)
+        else:
+            _workers.locally(workers and int(workers), remaining, finish)
+    totals = {setting: record.total(setting, number) for setting in settings}
+    return Sweep(points_of(totals, record.names), number, known)
+
+
+def _several(name: str, value: Any) -> list[Any]:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    single = isinstance(value, str) or not isinstance(value, Iterable)
+    if not (values := [value] if single else validate.items(name, value, _MAX_POINTS)):
+        raise MagicError(f"{name} is empty; give at least one")
+    return values
+
+
+def _settings(
+    protocols: dict[str, Protocol],
+    eps: Any,
+    engines: Any,
+    state_error: float | None,
+    rotation_error: float | None,
+) -> list[Setting]:
+    """Each distinct point, or an error if one cannot be run."""
+    rates = [validate.error_rate("eps", rate) for rate in _several("eps", eps)]
+    names = [validate.choice("engine", e, _engines.ENGINES) for e in _several("engines", engines)]
+    inputs = _where_it_applies(protocols, "input", state_error)
+    rotations = _where_it_applies(protocols, "rotation", rotation_error)
+    grid = itertools.product(protocols, dict.fromkeys(names), dict.fromkeys(rates))
+    points = validate.items("the sweep's list of points", grid, _MAX_POINTS)
+    settings = [Setting(p, e, rate, inputs.get(p), rotations.get(p)) for p, e, rate in points]
+    for setting in settings:
+        _engines.check(protocols[setting.fingerprint], setting)
+    return settings
+
+
+def _where_it_applies(
+    protocols: dict[str, Protocol], kind: str, rate: float | None
+) -> dict[str, float]:
+    """The rate of one kind of site, for each protocol that has such sites."""
+    if rate is None:
+        return {}
+    keys = [key for key, p in protocols.items() if getattr(p._layout, f"{kind}_count")]
+    name = ARGUMENTS[kind]
+    if not keys:
+        raise MagicError(f"{name} does not apply to any of these protocols; leave it out")
+    return dict.fromkeys(keys, validate.error_rate(name, rate))
+
+
+def _check_workers(workers: int | None, executor: Executor | None, scheduler: str | None) -> None:
+    if sum(option is not None for option in (workers, executor, scheduler)) > 1:
+        raise MagicError("give only one of workers, executor and scheduler")
+    if workers is not None:
+        validate.integer("workers", workers, 1)
+    if not isinstance(executor, Executor | None):
+        raise MagicError(
+            f"executor must be a concurrent.futures.Executor, got {executor!r:.60}; "
+            "a Dask client gives one with get_executor()"
+        )
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise MagicError(f"scheduler must be an address such as tcp://host:8786, got {scheduler!r}")

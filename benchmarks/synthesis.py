@@ -8,6 +8,7 @@ from qiskit_ibm_runtime.fake_provider import FakeMiami, FakeSherbrooke, FakeTori
 
 import qiskit_magic as qm
 from qiskit_magic import codes
+from qiskit_magic.codes._inner import code_label
 from qiskit_magic.hardware._device import two_qubit_gates
 from qiskit_magic.synthesis._elimination import eliminate, shortest
 
@@ -40,7 +41,7 @@ def encoders():
         found, seconds = timed(shortest, code.stabilizers, code.magic_basis)
         plain = len(eliminate(code.stabilizers, code.magic_basis).gates)
         depths = (depth(code.encoder(low_depth=low)) for low in (False, True))
-        row(code._label, plain, len(found.gates), *depths, seconds)
+        row(code_label(code), plain, len(found.gates), *depths, seconds)
     rows = np.random.default_rng(0).integers(0, 2, (2048, 4096), dtype=np.uint8)
     found, seconds = timed(shortest, rows[1:], rows[:1])
     row("a dense 2048 × 4096 matrix", "", len(found.gates), "", "", seconds)

@@ -1,1 +1,41 @@
-"""Errors, argument checks, files and tables, shared by every layer."""
+"""What every package needs: errors, argument checks, files, tables and rates with intervals.
+
+Public: `MagicError`, `SizeLimitError`, `Estimate`, `Samples`.
+
+It uses nothing of ours, and NumPy only on use, so that the command starts at once.
+"""
+
+from qiskit_magic._base import validate
+from qiskit_magic._base._code_pages import readable
+from qiskit_magic._base._errors import MagicError, SizeLimitError, import_extra
+from qiskit_magic._base._estimate import TAIL, UNKNOWN, Estimate, binomial, upper_bound
+from qiskit_magic._base._files import StrPath, as_path, read_limited, write_atomic
+from qiskit_magic._base._processes import process_pool
+from qiskit_magic._base._rates import ARGUMENTS, Rates
+from qiskit_magic._base._report import Reportable, Table, json_of, table_of
+from qiskit_magic._base._samples import Samples
+
+__all__ = [
+    "ARGUMENTS",
+    "TAIL",
+    "UNKNOWN",
+    "Estimate",
+    "MagicError",
+    "Rates",
+    "Reportable",
+    "Samples",
+    "SizeLimitError",
+    "StrPath",
+    "Table",
+    "as_path",
+    "binomial",
+    "import_extra",
+    "json_of",
+    "process_pool",
+    "read_limited",
+    "readable",
+    "table_of",
+    "upper_bound",
+    "validate",
+    "write_atomic",
+]

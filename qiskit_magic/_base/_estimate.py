@@ -3,8 +3,6 @@
 import math
 from typing import Any, Self
 
-from scipy.special import betaincinv
-
 TAIL = 0.025
 """The probability that an interval leaves out on each side."""
 
@@ -95,6 +93,8 @@ def upper_bound(high: float) -> Estimate:
 
 def binomial(hits: int, trials: int) -> Estimate:
     """A frequency with Clopper and Pearson's interval, which covers at least 95% at any size."""
+    from scipy.special import betaincinv  # here, so that the command starts without NumPy
+
     if not trials:
         return UNKNOWN
     if not hits:

@@ -17,7 +17,7 @@ _IDLE_SECONDS = 20
 _PR_SET_PDEATHSIG = 1
 
 
-def pool(count: int, env: dict[str, str] | None = None) -> Any:
+def process_pool(count: int, env: dict[str, str] | None = None) -> Any:
     """An executor with new processes. End it with ``shutdown(kill_workers=True)``.
 
     Unlike multiprocessing, loky neither forks live threads nor runs the user's script again.

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 from qiskit_magic._base._code_pages import readable
 
@@ -45,3 +46,17 @@ class Reportable:
 
     def _repr_html_(self) -> str:
         return self._table()._repr_html_()
+
+
+class _HasFigures(Protocol):
+    def _figures(self) -> Any: ...
+
+
+def table_of(result: Reportable) -> Table:
+    """The table that a result prints as."""
+    return result._table()
+
+
+def json_of(result: _HasFigures) -> Any:
+    """A result's figures as plain data. Its class gives them, in ``_figures``."""
+    return result._figures()

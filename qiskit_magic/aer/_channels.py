@@ -15,13 +15,11 @@ from qiskit.circuit.library import RYGate, RZGate, UnitaryGate
 from qiskit.quantum_info import Operator, SuperOp
 from qiskit_aer.noise import QuantumError
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._rates import Rates
+from qiskit_magic._base import MagicError, Rates, validate
 from qiskit_magic.aer._device_noise import BackendNoise, plain_error
-from qiskit_magic.aer._noise_model import equal_faults, flips
-from qiskit_magic.circuits._steps import Site, Step
-from qiskit_magic.synthesis._gates import TO_Z_FRAME, to_circuit
+from qiskit_magic.aer._noise_model import equal_faults
+from qiskit_magic.circuits import Site, Step
+from qiskit_magic.synthesis import TO_Z_FRAME, flips, to_circuit
 
 _FRAME = Operator(to_circuit(TO_Z_FRAME, 1))
 _ROTATIONS = {"y": RYGate, "z": RZGate}

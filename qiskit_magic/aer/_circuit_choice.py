@@ -3,9 +3,7 @@
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._rates import Rates
+from qiskit_magic._base import MagicError, Rates, validate
 from qiskit_magic.aer import _simulator
 from qiskit_magic.aer._channels import Axial, Noise
 from qiskit_magic.aer._experiment import Experiment, output_qubits, site_count
@@ -13,11 +11,10 @@ from qiskit_magic.aer._merged import merged_circuit
 from qiskit_magic.aer._output_qubits import find_outputs
 from qiskit_magic.aer._random_angles import Trajectories
 from qiskit_magic.aer._statevector_shots import run_shots
-from qiskit_magic.circuits._reader import read
-from qiskit_magic.circuits._site_steps import site_numbers
-from qiskit_magic.model._layout import Layout
-from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.synthesis._sites import only_carries_label
+from qiskit_magic.circuits import read, site_numbers
+from qiskit_magic.model import Layout
+from qiskit_magic.protocols import Protocol, as_layout
+from qiskit_magic.synthesis import only_carries_label
 
 _TRIAL_SHOTS = 64
 
@@ -58,7 +55,7 @@ def own_experiment(protocol: Protocol, form: str, noise: Noise) -> Experiment:
             del circuit.data[position]
     if noise.backend:
         circuit = noise.backend.translated(circuit)
-    return Experiment.read(protocol._layout, circuit)
+    return Experiment.read(as_layout(protocol), circuit)
 
 
 def given_experiment(
@@ -72,7 +69,10 @@ def given_experiment(
         raise MagicError(f"circuit must be a QuantumCircuit, got {circuit!r:.60}")
     if circuit.num_parameters:
         raise MagicError("circuit has unbound parameters; give them values with assign_parameters")
-    layout, sizes = protocol._layout, {register.name: register.size for register in circuit.cregs}
+    layout, sizes = (
+        as_layout(protocol),
+        {register.name: register.size for register in circuit.cregs},
+    )
     reading = read(circuit, noise.backend.knows) if noise.backend else read(circuit)
     found, expected = site_numbers(reading.steps), site_count(layout)
     may_retry = circuit.has_control_flow_op()

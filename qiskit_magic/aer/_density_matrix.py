@@ -11,11 +11,11 @@ from qiskit.circuit import Instruction
 from qiskit_aer.library import SaveDensityMatrix, SaveProbabilities
 from qiskit_aer.noise import QuantumError
 
-from qiskit_magic._base._estimate import UNKNOWN, Estimate, upper_bound
+from qiskit_magic._base import UNKNOWN, Estimate, upper_bound
 from qiskit_magic.aer import _simulator
 from qiskit_magic.aer._channels import Noise, superop
 from qiskit_magic.aer._experiment import Experiment
-from qiskit_magic.circuits._steps import Step
+from qiskit_magic.circuits import Step
 
 _PIECE_GATES = 60
 _PIECE_WORK = 1 << 30

@@ -15,8 +15,8 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.exceptions import TranspilerError
 from qiskit_aer.noise import NoiseModel, PauliError, PauliLindbladError, QuantumError
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.circuits._steps import Step
+from qiskit_magic._base import MagicError
+from qiskit_magic.circuits import Step
 
 _REMEDY = "transpile the protocol's circuit for that backend and pass it as circuit="
 _ALWAYS = ("measure", "reset", "delay")

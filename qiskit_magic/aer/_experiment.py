@@ -7,11 +7,19 @@ from dataclasses import dataclass, replace
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Clbit, Gate, Measure
 
-from qiskit_magic.circuits._reader import Reading, read
-from qiskit_magic.circuits._site_steps import with_sites
-from qiskit_magic.circuits._steps import Kind, Site, Step, Steps, rewritten, walk
-from qiskit_magic.circuits._writer import write
-from qiskit_magic.model._layout import Layout
+from qiskit_magic.aer._writer import write
+from qiskit_magic.circuits import (
+    Kind,
+    Reading,
+    Site,
+    Step,
+    Steps,
+    read,
+    rewritten,
+    walk,
+    with_sites,
+)
+from qiskit_magic.model import Layout
 
 __all__ = ["Experiment", "Site", "Step", "output_qubits", "site_count"]
 
@@ -33,7 +41,7 @@ class Experiment:
     @classmethod
     def of(cls, layout: Layout, circuit: QuantumCircuit, reading: Reading) -> "Experiment":
         """Any circuit of a protocol, transpiled or not, as it stands."""
-        steps = with_sites(reading.steps, _site_kinds(layout), 2 * layout.target._angle)
+        steps = with_sites(reading.steps, _site_kinds(layout), 2 * layout.target.angle)
         used = {q for s in walk(steps) if s.name not in ("delay", "reset") for q in s.qubits}
         steps = rewritten(steps, lambda body: (s for s in body if used.issuperset(s.qubits)))
         return cls(

@@ -16,8 +16,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit_aer import AerError, AerSimulator
 
-from qiskit_magic._base import _processes as processes
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError, process_pool
 
 LONG_WORK = 1 << 31
 """The amplitude updates from which a job is long: about four seconds."""
@@ -74,7 +73,7 @@ def result(backend: AerSimulator, circuit: QuantumCircuit, options: dict[str, An
     if _can_be_stopped() or work(backend, circuit, options.get("shots", 1)) < LONG_WORK:
         return _here(backend, circuit, options)
     if backend not in _POOLS:
-        _POOLS[backend] = processes.pool(1)
+        _POOLS[backend] = process_pool(1)
     try:
         return _POOLS[backend].submit(_here, backend, circuit, options).result()
     except BaseException as error:

@@ -11,10 +11,10 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 
-from qiskit_magic.algebra._bits import ones
-from qiskit_magic.circuits._compact import CompactBuilder
-from qiskit_magic.model._layout import Layout
-from qiskit_magic.synthesis._parity import PhaseBlock, Term, append_phase_block
+from qiskit_magic.algebra import ones
+from qiskit_magic.circuits import CompactBuilder
+from qiskit_magic.model import Layout
+from qiskit_magic.synthesis import PhaseBlock, Term, append_phase_block
 
 _CHUNK = 1 << 16
 """The phases worked out at once, so that they stay in the processor's cache."""

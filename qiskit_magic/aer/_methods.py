@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic._base._estimate import UNKNOWN, Estimate
-from qiskit_magic._base._samples import Samples
+from qiskit_magic._base import UNKNOWN, Estimate, MagicError, Samples, SizeLimitError
 from qiskit_magic.aer import _ratio, _simulator
 from qiskit_magic.aer._channels import Noise
 from qiskit_magic.aer._density_matrix import run_density_matrix

@@ -1,36 +1,14 @@
 """The paper's stochastic error model as an Aer noise model (arXiv:1703.07847, Section 5.2)."""
 
 import functools
-import itertools
 
 from qiskit_aer.noise import NoiseModel, QuantumError, pauli_error
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._rates import Rates
-from qiskit_magic.synthesis._gates import SAFE_GATES
-from qiskit_magic.synthesis._sites import (
-    INPUT_GATES,
-    MAX_INPUT_QUBITS,
-    ROTATION_LABEL,
-    T_LABELS,
-    input_label,
-)
+from qiskit_magic._base import MagicError, Rates
+from qiskit_magic.synthesis import INPUT_GATES, SAFE_GATES, SITES
 
 MIN_RATE = 1e-8
 """Aer drops each term of probability 1e-10 or less, and an input's rate is split up to 15 ways."""
-
-
-def flips(width: int) -> tuple[str, ...]:
-    """The faults of an input site: every non-empty set of bit flips."""
-    return tuple(map("".join, itertools.product("IX", repeat=width)))[1:]
-
-
-SITES = {
-    ROTATION_LABEL: ("rotation", ("Y",)),
-    **{label: ("t", (axis.upper(),)) for axis, label in T_LABELS.items()},
-    **{input_label(q): ("input", flips(q)) for q in range(1, MAX_INPUT_QUBITS + 1)},
-}
-"""For each label, the field of `Rates` that applies and the Paulis that share it equally."""
 
 
 @functools.lru_cache(maxsize=64)

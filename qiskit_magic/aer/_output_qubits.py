@@ -10,7 +10,7 @@ from qiskit_aer.library import SaveStatevector
 
 from qiskit_magic.aer import _simulator
 from qiskit_magic.aer._experiment import Experiment
-from qiskit_magic.model._layout import Layout
+from qiskit_magic.model import Layout
 
 _ROUNDING = 1e-11
 """In amplitude, so that the state of a small rotation is not taken for |0⟩."""

@@ -19,9 +19,8 @@ from qiskit_magic.aer import _gpu, _simulator
 from qiskit_magic.aer._channels import Axial, Noise
 from qiskit_magic.aer._experiment import Experiment, Site, Step
 from qiskit_magic.aer._merged import Layer
-from qiskit_magic.algebra._bits import ones
-from qiskit_magic.synthesis._parity import Term
-from qiskit_magic.synthesis._sites import T_ANGLE
+from qiskit_magic.algebra import ones
+from qiskit_magic.synthesis import T_ANGLE, Term
 
 _BATCH_QUBITS = {"CPU": 15, "GPU": 20}
 """Narrower circuits are widened up to this by qubits that number the trajectories of a batch."""

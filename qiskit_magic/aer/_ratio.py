@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from qiskit_magic._base._estimate import TAIL, Estimate, upper_bound
+from qiskit_magic._base import TAIL, Estimate, upper_bound
 
 MIN_EFFECTIVE = 50
 """With fewer effective trajectories than this, no interval is claimed."""

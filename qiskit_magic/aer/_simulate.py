@@ -8,16 +8,12 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit_aer.noise import NoiseModel, QuantumError
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._estimate import Estimate
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic._base._samples import Samples
+from qiskit_magic._base import Estimate, MagicError, Reportable, Samples, Table, json_of, validate
 from qiskit_magic.aer import _circuit_choice, _simulator
 from qiskit_magic.aer._channels import Noise
 from qiskit_magic.aer._methods import METHODS, Runner
-from qiskit_magic.algebra._random import generator
-from qiskit_magic.protocols._protocol import Protocol, as_layout, rates_for
+from qiskit_magic.algebra import Seed, generator
+from qiskit_magic.protocols import Protocol, as_layout, rates_for
 
 
 @dataclass(frozen=True)
@@ -52,7 +48,7 @@ class Simulation(Reportable):
             {"protocol": self.protocol.name}
             | {key: getattr(self, key) for key in keys}
             | {"other_noise": dict(self._other_noise)}
-            | {key: None if part is None else part._figures() for key, part in parts.items()}
+            | {key: None if part is None else json_of(part) for key, part in parts.items()}
         )
 
     def _table(self) -> Table:
@@ -78,7 +74,7 @@ def simulate(
     eps: float,
     *,
     shots: int | None = None,
-    seed: _simulator.Seed = None,
+    seed: Seed = None,
     method: str = "auto",
     form: str | None = None,
     state_error: float | None = None,

@@ -7,8 +7,7 @@ import psutil
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic._base import MagicError, SizeLimitError, validate
 from qiskit_magic.aer import _gpu, _jobs
 
 DEVICES = ("CPU", "GPU")
@@ -18,8 +17,6 @@ NARROWER = (
     "keep no such state"
 )
 """What to do about a state that does not fit."""
-
-Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 
 def checked_device(device: str) -> str:

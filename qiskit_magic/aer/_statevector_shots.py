@@ -7,13 +7,13 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import CXGate
 from qiskit_aer.noise import NoiseModel, ReadoutError
 
-from qiskit_magic._base._samples import Samples
+from qiskit_magic._base import Samples
 from qiskit_magic.aer import _simulator
 from qiskit_magic.aer._channels import Noise
 from qiskit_magic.aer._experiment import Experiment
 from qiskit_magic.aer._noise_model import check_samplable
-from qiskit_magic.circuits._steps import Step
-from qiskit_magic.results._postselect import postselect
+from qiskit_magic.circuits import Step
+from qiskit_magic.results import postselect
 
 _JOB_WORK = {"CPU": 1 << 30, "GPU": 1 << 35}
 """The amplitudes updated in one job, which is how often progress is reported."""

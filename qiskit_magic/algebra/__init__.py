@@ -1,1 +1,87 @@
-"""Linear algebra over GF(p), symmetric forms and weight enumerators. No Qiskit."""
+"""Linear algebra over GF(p), symmetric forms and weight enumerators, with no Qiskit.
+
+Public, through `qudits`: `SymmetricForm`, `WittClass`.
+
+It uses _base.
+"""
+
+from qiskit_magic.algebra._bits import dot, from_ints, ones, to_ints, to_strings, to_words
+from qiskit_magic.algebra._forms import magic_basis, magic_form, magic_order, odd_overlap
+from qiskit_magic.algebra._linear import (
+    Matrix,
+    complement,
+    independent_rows,
+    inverse,
+    multiply,
+    null_space,
+    pivots,
+    rank,
+    row_basis,
+)
+from qiskit_magic.algebra._matrix import MAX_ENTRIES, binary_matrix, check_shape, frozen
+from qiskit_magic.algebra._odd_field import (
+    MAX_LENGTH,
+    check_length,
+    field_matrix,
+    odd_prime,
+    read_only,
+)
+from qiskit_magic.algebra._odd_forms import SymmetricForm, WittClass, quotient_basis
+from qiskit_magic.algebra._odd_weights import check_listing, shifted_enumerators
+from qiskit_magic.algebra._random import Seed, generator
+from qiskit_magic.algebra._weights import (
+    MAX_SPAN_BITS,
+    MAX_SUBSETS,
+    coset_enumerators,
+    macwilliams,
+    span_weights,
+    subsets_needed,
+    weight_enumerator,
+    words_of_weight,
+)
+
+__all__ = [
+    "MAX_ENTRIES",
+    "MAX_LENGTH",
+    "MAX_SPAN_BITS",
+    "MAX_SUBSETS",
+    "Matrix",
+    "Seed",
+    "SymmetricForm",
+    "WittClass",
+    "binary_matrix",
+    "check_length",
+    "check_listing",
+    "check_shape",
+    "complement",
+    "coset_enumerators",
+    "dot",
+    "field_matrix",
+    "from_ints",
+    "frozen",
+    "generator",
+    "independent_rows",
+    "inverse",
+    "macwilliams",
+    "magic_basis",
+    "magic_form",
+    "magic_order",
+    "multiply",
+    "null_space",
+    "odd_overlap",
+    "odd_prime",
+    "ones",
+    "pivots",
+    "quotient_basis",
+    "rank",
+    "read_only",
+    "row_basis",
+    "shifted_enumerators",
+    "span_weights",
+    "subsets_needed",
+    "to_ints",
+    "to_strings",
+    "to_words",
+    "weight_enumerator",
+    "words_of_weight",
+]

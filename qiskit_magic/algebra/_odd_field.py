@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from flint import fmpz
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic._base import MagicError, SizeLimitError, validate
 from qiskit_magic.algebra._linear import Matrix
 
 MAX_PRIME = 251

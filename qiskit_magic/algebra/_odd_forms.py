@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError, validate
 from qiskit_magic.algebra._linear import Matrix, multiply
 from qiskit_magic.algebra._odd_field import (
     field_matrix,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic._base import SizeLimitError
 from qiskit_magic.algebra._linear import Matrix
 
 MAX_SYMBOLS = 4_000_000_000

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
+
+Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 
 def generator(seed: Any) -> np.random.Generator:

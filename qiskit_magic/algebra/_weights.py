@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpz_poly
 from numpy.typing import NDArray
 
-from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic._base import SizeLimitError
 from qiskit_magic.algebra._bits import to_ints, to_words
 from qiskit_magic.algebra._linear import Matrix
 

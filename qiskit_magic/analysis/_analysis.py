@@ -9,19 +9,21 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic._base._report import Reportable, Table
+from qiskit_magic._base import MagicError, Reportable, SizeLimitError, Table, validate
 from qiskit_magic.analysis import _limits
 from qiskit_magic.analysis._explanation import Explanation, explain
 from qiskit_magic.analysis._series import Number, Series, simplest, term
 from qiskit_magic.analysis._threshold import find_threshold
-from qiskit_magic.analysis.exact._exact import Exact
-from qiskit_magic.analysis.exact._schedule import work
-from qiskit_magic.analysis.faults._clusters import count_clusters
-from qiskit_magic.analysis.faults._leading import approximate_values, lightest_faults, valid_range
-from qiskit_magic.analysis.faults._tally import ROTATIONS, Tally
-from qiskit_magic.protocols._protocol import Protocol, as_layout, rates_for
+from qiskit_magic.analysis.exact import Exact, work
+from qiskit_magic.analysis.faults import (
+    ROTATIONS,
+    Tally,
+    approximate_values,
+    count_clusters,
+    lightest_faults,
+    valid_range,
+)
+from qiskit_magic.protocols import Protocol, as_layout, rates_for
 
 MAX_DEGREE = 2000
 
@@ -121,7 +123,7 @@ class Analysis(Reportable):
     @property
     def gamma(self) -> float | None:
         """The exponent log_d(T per output) of Section 4.1, if rounds can be concatenated."""
-        if self.order < 2 or self._layout.target._kind != "h":
+        if self.order < 2 or not self._layout.target.is_t_type:
             return None
         return math.log(self._layout.t_count / self._layout.num_states, self.order)
 
@@ -213,7 +215,7 @@ class Analysis(Reportable):
         return next((power, self._number(c)) for power, c in enumerate(series) if c)
 
     def _number(self, value: Number) -> Number:
-        return simplest(value, exact=not self._floored and self._layout.target._kind != "rotation")
+        return simplest(value, exact=not self._floored and self._layout.target.is_third_level)
 
     def _marginal(self, output: int | None) -> int:
         if output is None:
@@ -284,3 +286,10 @@ class Analysis(Reportable):
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.protocol.name!r}: {term(self.prefactor, self.order)} + …>"
+
+
+def marginal_prefactor(analysis: Analysis) -> float:
+    """The C in: mean error of a state = C·ε^order + …."""
+    if analysis.is_exact:
+        return float(analysis.marginal_error_series(analysis.order)[analysis.order])
+    return analysis._lightest.bad_outputs / analysis.protocol.num_outputs

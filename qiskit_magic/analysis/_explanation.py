@@ -1,14 +1,13 @@
 """Why a protocol has its prefactor."""
 
-import bisect
 from dataclasses import dataclass, field
 
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic.algebra._bits import ones
+from qiskit_magic._base import Reportable, Table
 from qiskit_magic.analysis._series import Number, simplest, term
-from qiskit_magic.analysis.faults._tally import HIDDEN, MISSED, ROTATIONS, Tally
-from qiskit_magic.circuits._faults import Fault
-from qiskit_magic.model._layout import Layout
+from qiskit_magic.analysis.faults import HIDDEN, MISSED, ROTATIONS, Tally
+from qiskit_magic.circuits import Fault
+from qiskit_magic.codes import code_label
+from qiskit_magic.model import Layout
 
 
 @dataclass(frozen=True)
@@ -54,31 +53,15 @@ def explain(layout: Layout, tally: Tally) -> Explanation:
     """Put a search's findings into words."""
 
     def share(cause: int) -> Number:
-        return simplest(tally.causes[cause], exact=layout.target._kind != "rotation")
+        return simplest(tally.causes[cause], exact=layout.target.is_third_level)
 
     faults = sorted(
-        Fault(site, part.flips, _describe(layout, site, part.flips))
+        Fault(site, part.flips, layout.describe_site(site, part.flips))
         for part in tally.witness
         for site in part.sites
     )
-    codes = tuple(routine.check.code._label for routine in layout.routines)
+    codes = tuple(code_label(routine.check.code) for routine in layout.routines)
     logical = tuple(map(share, range(len(codes))))
     return Explanation(
         tally.weight, share(MISSED), share(HIDDEN), logical, share(ROTATIONS), tuple(faults), codes
     )
-
-
-def _describe(layout: Layout, site: int, flips: int) -> str:
-    if layout.rotations:
-        return f"the rotation on wires {list(layout.rotations[site])}"
-    if site < layout.num_states:
-        flipped = ", ".join(f"W({a})" for a in ones(flips))
-        return f"input {site}" + f", with {flipped} flipped" * (layout.target.num_qubits > 1)
-    index = bisect.bisect(layout.routines, site, key=lambda routine: routine.first_site) - 1
-    routine = layout.routines[index]
-    if 0 <= site - routine.rotation_site < routine.rotation_count:
-        return f"check {index}, the small rotation on pair {site - routine.rotation_site}"
-    block = int(site >= routine.rotation_site)
-    layer, position = divmod(site - routine.block_site(block), len(routine.noisy))
-    swap = f", {('first', 'second')[block]} swap" * (routine.blocks == 2)
-    return f"check {index}{swap}, {('T†', 'T')[layer]} on code qubit {routine.noisy[position]}"

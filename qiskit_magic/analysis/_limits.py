@@ -1,8 +1,8 @@
 """Which protocols get exact values, which get the leading order, and which are refused."""
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic.algebra._weights import MAX_SPAN_BITS
-from qiskit_magic.model._layout import Layout
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.algebra import MAX_SPAN_BITS
+from qiskit_magic.model import Layout
 
 EXACT_OUTPUTS = {True: 20, False: 8}
 """The output qubits that get exact values however densely checked: classical, and not."""

@@ -11,11 +11,11 @@ from typing import Any
 
 import rustworkx
 
-from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic._base import SizeLimitError
 from qiskit_magic.analysis._limits import MAX_SEARCH_OUTPUTS
-from qiskit_magic.analysis.faults._leading import lightest_faults
-from qiskit_magic.model._check import Check
-from qiskit_magic.protocols._protocol import Protocol, as_layout
+from qiskit_magic.analysis.faults import lightest_faults
+from qiskit_magic.model import Check
+from qiskit_magic.protocols import Protocol, as_layout
 
 EXHAUSTIVE_CHECKS = 5
 _SITES_BUDGET = 60_000
@@ -48,7 +48,7 @@ def reorder(protocol: Protocol) -> Protocol:
 
     @functools.cache
     def score(order: Order) -> tuple[int, Any]:
-        tally = lightest_faults(arranged(order)._layout)
+        tally = lightest_faults(as_layout(arranged(order)))
         total = tally.total  # a float for small rotations, where rounding must not break a tie
         return -tally.weight, float(f"{total:.10e}") if isinstance(total, float) else total
 

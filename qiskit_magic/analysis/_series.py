@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from qiskit_magic._base._code_pages import readable
+from qiskit_magic._base import readable
 
 Number = int | Fraction | float
 

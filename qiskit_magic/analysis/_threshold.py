@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 
-from scipy.optimize import brentq, minimize_scalar
-
 _STEP = 1.5
 
 
@@ -13,6 +11,7 @@ def find_threshold(error: Callable[[float], float], start: float) -> float:
 
     It is 0 if the error is nowhere below ε, and 0.5 if it stays below.
     """
+    from scipy.optimize import brentq, minimize_scalar  # on use: it is slow to import
 
     def excess(eps: float) -> float:
         return math.log(max(error(eps), 1e-320) / eps)

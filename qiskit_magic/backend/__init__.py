@@ -1,6 +1,12 @@
-"""The fast path of `MagicSimulator`: a blocks circuit, run on its logical qubits alone.
+"""The engine behind a Qiskit backend, which runs a blocks circuit on its logical qubits alone.
 
-`_compile` turns a circuit into a `_program`. What is Clifford in the target's own frame runs in
-`_frames`, and whatever follows from any other gate runs in `_vectors`. A circuit with loops,
-or with more than gates in its branches, is run by `_passes` as many programs.
+Public: `MagicSimulator`.
+
+It uses aer, sampling and what those use.
 """
+
+from qiskit_magic.backend._magic_simulator import MagicSimulator
+
+__all__ = [
+    "MagicSimulator",
+]

@@ -7,17 +7,15 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Clifford, Operator, PauliList
 
-from qiskit_magic._base._rates import Rates
-from qiskit_magic.algebra._bits import to_ints
+from qiskit_magic._base import Rates
+from qiskit_magic.algebra import to_ints
 from qiskit_magic.backend._program import H, Noise, Unitary, Z
 from qiskit_magic.backend._wires import Register
-from qiskit_magic.circuits._blocks import gates_of
-from qiskit_magic.model._layout import Layout, ancilla_count
-from qiskit_magic.model._outputs import measured_sides, pair_errors
-from qiskit_magic.model._routine import Routine
-from qiskit_magic.model._target import Target
-from qiskit_magic.sampling import _draw
-from qiskit_magic.synthesis._sites import labelled_sites
+from qiskit_magic.circuits import gates_of
+from qiskit_magic.codes import encoder_of
+from qiskit_magic.model import Layout, MagicState, Routine, measured_sides, pair_errors
+from qiskit_magic.sampling import Words, effect_width, packed, t_faults
+from qiskit_magic.synthesis import labelled_sites
 
 
 def run_check(register: Register, layout: Layout, qubits: Sequence[int], rates: Rates) -> list[int]:
@@ -25,19 +23,19 @@ def run_check(register: Register, layout: Layout, qubits: Sequence[int], rates: 
     (routine,), program = layout.routines, register.program
     k, width = layout.num_outputs, layout.target.num_qubits
     states = [qubits[start : start + width] for start in range(0, k, width)]
-    ancillas, events = ancilla_count(routine, False), _draw.effect_width(routine)
+    ancillas, events = routine.ancilla_count(False), effect_width(routine)
     rows = program.rows(events + routine.reads * ancillas)
     outcome, syndrome = rows[0], rows[events:]
     before, after, rotations = rows[1 : 1 + k], rows[1 + k : 1 + 2 * k], rows[1 + 2 * k : events]
     program.noise.append(Noise(rates.t, _check_signatures(routine), rows))
     for row in rotations:
-        program.noise.append(Noise(rates.rotation, _draw.packed([1], 1), range(row, row + 1)))
+        program.noise.append(Noise(rates.rotation, packed([1], 1), range(row, row + 1)))
 
     def logical_errors(errors: range) -> None:
         for bit, row in enumerate(errors):
             paulis = [(bit, 1, 1)] if routine.blocks == 1 else pair_errors(routine, 1 << bit)
             for state, x, z in paulis:
-                register.gate(layout.target._in_frame(x, z), states[state], row)
+                register.gate(layout.target.in_frame(x, z), states[state], row)
 
     def failed_rotations() -> None:  # a pair's Z's become X's
         for pair, row in zip(routine.pairs if rotations else [], rotations, strict=True):
@@ -78,7 +76,7 @@ def run_rotations(
 
 
 def _prepare(
-    register: Register, target: Target, qubits: Sequence[int], *, undo: bool = False
+    register: Register, target: MagicState, qubits: Sequence[int], *, undo: bool = False
 ) -> None:
     gates = _preparation(target)
     for matrix, wires in reversed(gates) if undo else gates:
@@ -86,29 +84,29 @@ def _prepare(
 
 
 @functools.lru_cache(maxsize=64)
-def _preparation(target: Target) -> list[tuple[Unitary, tuple[int, ...]]]:
-    items = zip(target.circuit().data, target._preparation, strict=True)
+def _preparation(target: MagicState) -> list[tuple[Unitary, tuple[int, ...]]]:
+    items = zip(target.circuit().data, target.preparation, strict=True)
     return [(Operator(item.operation).data, op.qubits) for item, op in items]
 
 
 @functools.lru_cache(maxsize=256)
-def _check_signatures(routine: Routine) -> _draw.Words:
+def _check_signatures(routine: Routine) -> Words:
     """For each T site, its effect and then the ancillas that it flips in each read."""
-    code, events = routine.code, _draw.effect_width(routine)
-    rank, ancillas = len(code.stabilizers), ancilla_count(routine, False)
+    code, events = routine.code, effect_width(routine)
+    rank, ancillas = len(code.stabilizers), routine.ancilla_count(False)
     seen = dict(
-        zip(to_ints(code.stabilizers.T), to_ints(code._encoder.syndrome_rows().T), strict=True)
+        zip(to_ints(code.stabilizers.T), to_ints(encoder_of(code).syndrome_rows().T), strict=True)
     ) | {0: 0}
     signatures = []
-    for syndrome, bits in _draw.t_faults(routine):
+    for syndrome, bits in t_faults(routine):
         for read in range(routine.reads):
             bits |= seen[(syndrome >> read * rank) % (1 << rank)] << events + read * ancillas
         signatures.append(bits)
-    return _draw.packed(signatures, events + routine.reads * ancillas)
+    return packed(signatures, events + routine.reads * ancillas)
 
 
 @functools.lru_cache(maxsize=64)
-def _rotation_signatures(layout: Layout) -> _draw.Words:
+def _rotation_signatures(layout: Layout) -> Words:
     """For each T site, the qubits that it flips, found by following its Z through the decoder."""
     body, k = gates_of(layout), layout.num_outputs
     sites = [position for _, position in labelled_sites(body)]
@@ -118,4 +116,4 @@ def _rotation_signatures(layout: Layout) -> _draw.Words:
     decoder.data = [i for i in body.data[sites[-1] + 1 :] if i.name not in ("barrier", "measure")]
     faults = PauliList.from_symplectic(z, np.zeros_like(z)).evolve(Clifford(decoder), frame="s")
     flips = np.hstack([(faults.x | faults.z)[:, :k], faults.x[:, k:]])
-    return _draw.packed(to_ints(flips), body.num_qubits)
+    return packed(to_ints(flips), body.num_qubits)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qiskit_magic.backend._program import Bits, Unitary, Wires
-from qiskit_magic.sampling._draw import Indices
+from qiskit_magic.sampling import Indices
 
 
 class Cluster(NamedTuple):

@@ -9,9 +9,7 @@ from qiskit.circuit import Clbit, Instruction
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator, Pauli
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._rates import Rates
-from qiskit_magic.aer._noise_model import SITES
+from qiskit_magic._base import MagicError, Rates
 from qiskit_magic.backend._check_steps import run_check, run_rotations
 from qiskit_magic.backend._program import (
     Noise,
@@ -21,12 +19,24 @@ from qiskit_magic.backend._program import (
     check_joined,
 )
 from qiskit_magic.backend._wires import Register
-from qiskit_magic.circuits._blocks import BLOCK_NAMES, CHECK, ROTATIONS, described
-from qiskit_magic.circuits._conditions import Formula, evaluate
-from qiskit_magic.circuits._reader import Reading, read
-from qiskit_magic.circuits._site_steps import check_labels
-from qiskit_magic.circuits._steps import Assign, Flow, Step, Steps, walk
-from qiskit_magic.sampling import _draw
+from qiskit_magic.circuits import (
+    BLOCK_NAMES,
+    CHECK,
+    ROTATIONS,
+    Assign,
+    Flow,
+    Formula,
+    Reading,
+    Step,
+    Steps,
+    check_labels,
+    described,
+    evaluate,
+    read,
+    walk,
+)
+from qiskit_magic.sampling import packed
+from qiskit_magic.synthesis import SITES
 
 MAX_MATRIX_QUBITS = 10
 
@@ -133,7 +143,7 @@ class Compiler:
         if not early:
             self.register.gate(matrix, qubits, when)
         rows = self.program.rows(len(paulis))
-        choices = _draw.packed([1 << choice for choice in range(len(rows))], len(rows))
+        choices = packed([1 << choice for choice in range(len(rows))], len(rows))
         self.program.noise.append(Noise(rate, choices, rows, single=True))
         for pauli, row in zip(paulis, rows, strict=True):
             self.register.gate(pauli, qubits, self._both(row, True, when))

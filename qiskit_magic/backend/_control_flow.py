@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.circuit import Clbit
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._rates import Rates
+from qiskit_magic._base import MagicError, Rates
 from qiskit_magic.backend._clusters import Shots
 from qiskit_magic.backend._compile import Compiler
 from qiskit_magic.backend._frames import columns
@@ -20,8 +19,7 @@ from qiskit_magic.backend._program import Bits, Gate, Measure, Program, check_jo
 from qiskit_magic.backend._run import add_noise
 from qiskit_magic.backend._vectors import run_steps
 from qiskit_magic.backend._wires import Register
-from qiskit_magic.circuits._conditions import Formula, evaluate
-from qiskit_magic.circuits._steps import Flow, Jump, Step, Steps
+from qiskit_magic.circuits import Flow, Formula, Jump, Step, Steps, evaluate
 
 MAX_PASSES = 100_000
 """A ``while_loop`` that one shot has gone round so often is taken never to end."""

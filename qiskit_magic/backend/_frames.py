@@ -13,7 +13,7 @@ import stim
 from numpy.typing import NDArray
 
 from qiskit_magic.backend._program import Bits, Gate, Measure, Program, tableau_of
-from qiskit_magic.sampling._draw import Indices
+from qiskit_magic.sampling import Indices
 
 
 class State(NamedTuple):

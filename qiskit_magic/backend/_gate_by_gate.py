@@ -7,14 +7,10 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit, QuantumRegister
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._rates import Rates
-from qiskit_magic.aer import _simulator
-from qiskit_magic.aer._noise_model import SITES, check_samplable, equal_faults
-from qiskit_magic.circuits._reader import read
-from qiskit_magic.circuits._site_steps import check_labels, spoilt_sites
-from qiskit_magic.circuits._steps import Step, walk
-from qiskit_magic.circuits._writer import is_aers_own, write
+from qiskit_magic._base import MagicError, Rates
+from qiskit_magic.aer import check_samplable, equal_faults, is_aers_own, run, simulator, write
+from qiskit_magic.circuits import Step, check_labels, read, spoilt_sites, walk
+from qiskit_magic.synthesis import SITES
 
 
 class PlainRun:
@@ -29,7 +25,7 @@ class PlainRun:
         self.spoilt = spoilt_sites(steps)
         used = sorted({qubit for step in acting for qubit in step.qubits}) or [0]
         remedy = f"the circuit {circuit.name!r} needs Aer because {reason}"
-        self._simulator = _simulator.simulator("statevector", len(used), remedy=remedy)
+        self._simulator = simulator("statevector", len(used), remedy=remedy)
         check_samplable(rates, "use simulate() or analyze() instead")
         flat = QuantumCircuit(QuantumRegister(len(used)), [*circuit.clbits, *scratch])
         self._circuit = write(flat, steps, dict(zip(used, flat.qubits, strict=True)), self._noisy)
@@ -46,7 +42,7 @@ class PlainRun:
 
     def data(self, shots: int, memory: bool, rng: np.random.Generator) -> dict[str, Any]:
         """Aer's data, with only the circuit's own bits in its counts and memory."""
-        result = _simulator.run(self._simulator, self._circuit, rng, shots=shots, memory=memory)
+        result = run(self._simulator, self._circuit, rng, shots=shots, memory=memory)
         data = dict(result.data(0))
         found = data.get("counts") or {"0x0": shots}  # Aer has none if nothing is measured
         keys = {key: hex(int(key, 16) % (1 << self._bits)) for key in found}

@@ -19,17 +19,14 @@ from qiskit.providers import BackendV2, JobStatus, JobV1, Options
 from qiskit.result import Result
 from qiskit.transpiler import Target
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic._base._rates import Rates
-from qiskit_magic.aer import _simulator
-from qiskit_magic.algebra._random import generator
+from qiskit_magic._base import MagicError, Rates, SizeLimitError, validate
+from qiskit_magic.algebra import Seed, generator
 from qiskit_magic.backend._compile import compile_steps, is_one_program, read_blocks
 from qiskit_magic.backend._control_flow import Passes
 from qiskit_magic.backend._gate_by_gate import PlainRun
 from qiskit_magic.backend._program import Unsupported
 from qiskit_magic.backend._run import outcomes
-from qiskit_magic.circuits._blocks import BLOCK_NAMES
+from qiskit_magic.circuits import BLOCK_NAMES
 
 _Batches = Callable[[int, np.random.Generator], Iterable[list[bytes]]]
 """Runs so many shots on the fast path."""
@@ -63,7 +60,7 @@ class MagicSimulator(BackendV2):
         self,
         eps: float,
         *,
-        seed: _simulator.Seed = None,
+        seed: Seed = None,
         state_error: float | None = None,
         rotation_error: float | None = None,
     ) -> None:

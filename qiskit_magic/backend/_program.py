@@ -13,8 +13,8 @@ import rustworkx
 import stim
 from numpy.typing import NDArray
 
-from qiskit_magic.model._target import is_clifford, pauli
-from qiskit_magic.sampling._draw import Words
+from qiskit_magic.model import is_clifford, pauli
+from qiskit_magic.sampling import Words
 
 MAX_CLUSTER = 20
 """The most wires in one state vector."""

@@ -7,7 +7,7 @@ import numpy as np
 from qiskit_magic.backend._frames import FrameRunner, columns
 from qiskit_magic.backend._program import Bits, Noise, Program
 from qiskit_magic.backend._vectors import run_general
-from qiskit_magic.sampling import _draw
+from qiskit_magic.sampling import draw, positions, unpacked
 
 _BYTES_AT_ONCE = 1 << 25
 
@@ -32,8 +32,8 @@ def add_noise(noise: Noise, bits: Bits, rng: np.random.Generator) -> None:
     """Draw faults, and add them to the table."""
     shots, rows = bits.shape[1], noise.rows
     if noise.single:
-        hit = _draw.positions(rng, noise.rate, shots)
+        hit = positions(rng, noise.rate, shots)
         words = noise.signatures[:, rng.integers(noise.signatures.shape[1], size=len(hit))]
     else:
-        hit, words = _draw.draw(rng, noise.rate, shots, noise.signatures)
-    bits[rows.start : rows.stop, hit] ^= _draw.unpacked(words, len(rows)).T
+        hit, words = draw(rng, noise.rate, shots, noise.signatures)
+    bits[rows.start : rows.stop, hit] ^= unpacked(words, len(rows)).T

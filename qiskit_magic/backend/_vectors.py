@@ -13,7 +13,7 @@ import numpy as np
 import stim
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic._base import SizeLimitError
 from qiskit_magic.backend._clusters import Cluster, Shots, distinct
 from qiskit_magic.backend._frames import State
 from qiskit_magic.backend._program import (
@@ -31,7 +31,7 @@ from qiskit_magic.backend._program import (
     applied,
     largest_cluster,
 )
-from qiskit_magic.sampling._draw import Indices
+from qiskit_magic.sampling import Indices
 
 _AMPLITUDES_AT_ONCE = 1 << 21
 _SHARED_CLUSTER = 8

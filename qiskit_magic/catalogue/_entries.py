@@ -10,13 +10,9 @@ import rustworkx
 from qiskit import QuantumCircuit
 
 from qiskit_magic.catalogue._h_codes import bravyi_haah_protocol, multilevel_protocol
-from qiskit_magic.codes._algebraic import hamming
-from qiskit_magic.codes._inner import InnerCode
-from qiskit_magic.codes._named import paper_code, petersen
-from qiskit_magic.codes._outer import OuterCode
-from qiskit_magic.model._check import Check
-from qiskit_magic.model._target import Target
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.codes import InnerCode, OuterCode, hamming, paper_code, petersen
+from qiskit_magic.model import Check, Target
+from qiskit_magic.protocols import Protocol
 
 
 class Entry(NamedTuple):

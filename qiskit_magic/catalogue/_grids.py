@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic.algebra._bits import from_ints
+from qiskit_magic.algebra import from_ints
 from qiskit_magic.catalogue._searched_codes import SEARCHED_CODES
-from qiskit_magic.codes._algebraic import h_code
-from qiskit_magic.codes._inner import InnerCode
-from qiskit_magic.model._check import Check
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.codes import InnerCode, h_code
+from qiskit_magic.model import Check
+from qiskit_magic.protocols import Protocol
 
 
 def code_length(k: int, distance: int) -> int:

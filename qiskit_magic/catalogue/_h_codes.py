@@ -2,11 +2,10 @@
 
 import functools
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import SizeLimitError
+from qiskit_magic._base import SizeLimitError, validate
 from qiskit_magic.codes import concatenate, grid, h_code
-from qiskit_magic.model._rotations import check_size
-from qiskit_magic.protocols._protocol import MAX_OUTPUTS, Protocol
+from qiskit_magic.model import MAX_OUTPUTS, check_size
+from qiskit_magic.protocols import Protocol, renamed
 
 
 def multilevel_protocol(k: int, levels: int = 1) -> Protocol:
@@ -27,7 +26,7 @@ def multilevel_protocol(k: int, levels: int = 1) -> Protocol:
         )
     inner = functools.reduce(concatenate, [code] * levels)
     protocol = Protocol.from_codes(inner, grid([side] * dimension))
-    return protocol._renamed(f"{'h-code' if levels == 1 else 'multilevel'}-{protocol.name}")
+    return renamed(protocol, f"{'h-code' if levels == 1 else 'multilevel'}-{protocol.name}")
 
 
 def bravyi_haah_protocol(k: int) -> Protocol:
@@ -40,4 +39,4 @@ def bravyi_haah_protocol(k: int) -> Protocol:
     """
     k = validate.integer("k", k, 2)
     check_size(k + 3, 3 * k + 8)
-    return multilevel_protocol(k).doubled()._renamed(f"bravyi-haah-{3 * k + 8}-to-{k}")
+    return renamed(multilevel_protocol(k).doubled(), f"bravyi-haah-{3 * k + 8}-to-{k}")

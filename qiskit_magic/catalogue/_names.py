@@ -3,9 +3,9 @@
 import difflib
 import functools
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
 from qiskit_magic.catalogue import _entries, _winners
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol, renamed
 
 CATALOGUE = {entry.name: entry for entry in (*_entries.ENTRIES, *_winners.ENTRIES)}
 _KNOWN = CATALOGUE | {entry.name: entry for entry in _winners.UNLISTED}
@@ -37,4 +37,4 @@ def get_protocol(name: str) -> Protocol:
 
 @functools.cache
 def _built(name: str) -> Protocol:
-    return _KNOWN[name].build()._renamed(name)
+    return renamed(_KNOWN[name].build(), name)

@@ -1,4 +1,4 @@
-"""Normal codes from benchmarks/search.py, which prints this table.
+"""Normal codes from `search_codes`. benchmarks/search.py prints this table.
 
 The key is (k, a distance that the code reaches), and the value its stabilizer rows in hexadecimal.
 """

@@ -9,15 +9,19 @@ import numpy as np
 import rustworkx
 from flint import fmpz_poly
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._random import generator
-from qiskit_magic.algebra._weights import MAX_SPAN_BITS
-from qiskit_magic.codes._graphs import plane_shape, plane_supports
-from qiskit_magic.codes._patterns import Supports, from_supports, grid_supports
-from qiskit_magic.codes._shortest import MAX_RISK, shortest_normal
-from qiskit_magic.model._check import Check
-from qiskit_magic.protocols._protocol import MAX_OUTPUTS, Protocol
+from qiskit_magic._base import MagicError, SizeLimitError, validate
+from qiskit_magic.algebra import MAX_SPAN_BITS, generator
+from qiskit_magic.codes import (
+    MAX_RISK,
+    Supports,
+    from_supports,
+    grid_supports,
+    plane_shape,
+    plane_supports,
+    shortest_normal,
+)
+from qiskit_magic.model import MAX_OUTPUTS, Check
+from qiskit_magic.protocols import Protocol
 
 MAX_ORDER = 99
 

@@ -1,4 +1,4 @@
-"""The protocols of fewest T per output that benchmarks/search.py finds, as recipes."""
+"""The protocols of fewest T per output that `search_grids` finds, as recipes."""
 
 from qiskit_magic.catalogue._entries import Entry
 from qiskit_magic.catalogue._grids import Grid, Layer

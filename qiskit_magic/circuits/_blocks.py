@@ -6,7 +6,6 @@ of itself as its parameter, which QPY keeps. `described` believes that descripti
 definition is, gate for gate, the one that follows from it.
 """
 
-import dataclasses
 import functools
 import json
 from collections.abc import Sequence
@@ -18,11 +17,9 @@ from qiskit.circuit import Instruction
 
 from qiskit_magic.circuits._builder import Builder
 from qiskit_magic.circuits._encoded import EncodedBuilder
-from qiskit_magic.model import _json, _rotations
-from qiskit_magic.model._layout import Layout, ancilla_count
-from qiskit_magic.model._routine import Routine
-from qiskit_magic.model._target import H_STATE, Target
-from qiskit_magic.synthesis._sites import fence_index, opening_barrier
+from qiskit_magic.codes import code_label
+from qiskit_magic.model import CheckLayout, Layout, MagicState, Routine, from_data, to_data
+from qiskit_magic.synthesis import fence_index, opening_barrier
 
 INPUT, CHECK, ROTATIONS, READOUT = BLOCK_NAMES = (
     "magic_input",
@@ -39,16 +36,10 @@ keep its label there, so it has no definition, and ``transpile`` stops with this
 class BlocksBuilder(Builder):
     """The qubits and registers are those of the encoded form."""
 
-    def build(self, readout: bool, output: str) -> QuantumCircuit:
+    def append_rotations(self) -> None:
         layout = self.layout
-        if not layout.rotations:
-            return super().build(readout, output)
         label, body = f"{len(layout.rotations)} rotations", _renumbered(gates_of(layout), 0)
         self._place(ROTATIONS, label, body, range(self.circuit.num_qubits), layout)
-        self.set_frame(range(layout.num_outputs), z=output == "T")
-        if readout:
-            self.append_readout(output)
-        return self.circuit
 
     def append_inputs(self) -> None:
         target = self.layout.target
@@ -59,7 +50,7 @@ class BlocksBuilder(Builder):
             self._place(INPUT, f"|{target.name}⟩", body, self.state_qubits(state))
 
     def append_check(self, routine: Routine, ancillas: Sequence[int], control: int) -> None:
-        alone = stand_alone(routine)
+        alone = CheckLayout.of_routine(routine)
         outputs = [qubit for state in routine.states for qubit in self.state_qubits(state)]
         body = _renumbered(gates_of(alone), routine.first_site - alone.routines[0].first_site)
         self._place(CHECK, _label(routine), body, [*outputs, *ancillas, control], alone)
@@ -70,7 +61,7 @@ class BlocksBuilder(Builder):
         single.append_readout(output)
         body = QuantumCircuit(single.circuit.qubits)
         body.data = [i for i in single.circuit.data if i.name != "measure"]
-        label = "T†" if (target, output) == (H_STATE, "H") else "undo"
+        label = "T†" if target.is_t_type and output == "H" else "undo"
         for state in range(self.layout.num_states):
             self._place(READOUT, label, body.copy(), self.state_qubits(state))
         register = ClassicalRegister(self.layout.num_outputs, "out")
@@ -109,21 +100,14 @@ def described(block: Instruction) -> Layout | None:
     return layout if _gates(block.definition) == _expected_gates(layout) else None
 
 
-def _single(target: Target) -> EncodedBuilder:
-    return EncodedBuilder(Layout(target.num_qubits, target))
-
-
-def stand_alone(routine: Routine) -> Layout:
-    """The check with its states renumbered from 0, the targets first."""
-    weight, held = len(routine.check.targets), len(routine.states)
-    check = dataclasses.replace(routine.check, targets=range(weight), idle=range(weight, held))
-    return Layout.of_checks(len(routine.qubits), routine.target, [check], 1)
+def _single(target: MagicState) -> EncodedBuilder:
+    return EncodedBuilder(CheckLayout(target.num_qubits, target))
 
 
 def _label(routine: Routine) -> str:
     check, target = routine.check, routine.target
-    measured = "H" if target == H_STATE else "W" + check._operator * (target.num_qubits > 1)
-    return f"{measured} {check.code._label}"
+    measured = "H" if target.is_t_type else "W" + routine.operator * (target.num_qubits > 1)
+    return f"{measured} {code_label(check.code)}"
 
 
 @functools.lru_cache(maxsize=256)
@@ -136,7 +120,7 @@ def gates_of(layout: Layout) -> QuantumCircuit:
         return builder.build(False, "H")
     (routine,) = layout.routines
     builder.measured = set(qubits[layout.num_outputs :])
-    ancillas = qubits[layout.num_outputs :][: ancilla_count(routine, False)]
+    ancillas = qubits[layout.num_outputs :][: routine.ancilla_count(False)]
     builder.append_check(routine, ancillas, qubits[-1])
     return builder.circuit
 
@@ -171,22 +155,18 @@ def _lasting(site: Instruction) -> Instruction:
 
 @functools.lru_cache(maxsize=256)
 def _description(layout: Layout) -> bytes:
-    return json.dumps(_json.to_data(layout, "")).encode()
+    return json.dumps(to_data(layout, "")).encode()
 
 
 @functools.lru_cache(maxsize=256)
 def _parsed(description: bytes) -> Layout | None:
     try:
-        data = json.loads(description)
-        outputs = data["num_outputs"]
-        if "rotations" in data:
-            columns = _rotations.checked_columns(data["rotations"], outputs)
-            return Layout(outputs, _rotations.output_state(columns, outputs), rotations=columns)
-        (check,) = _json._checks(data)
-        layout = Layout.of_checks(outputs, _json._target(data["target"]) or H_STATE, [check], 1)
+        layout = from_data(json.loads(description))
     except (ValueError, TypeError, KeyError, RecursionError):
         return None
-    return layout if layout == stand_alone(layout.routines[0]) else None
+    return (
+        layout if layout.num_sites > layout.num_inputs and layout == layout.parts()[-1][0] else None
+    )
 
 
 @functools.lru_cache(maxsize=256)

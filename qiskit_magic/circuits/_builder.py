@@ -5,15 +5,17 @@ from collections.abc import Iterable, Sequence
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit.library import RYGate
 
-from qiskit_magic.model._layout import Layout, ancilla_count
-from qiskit_magic.model._routine import Routine
-from qiskit_magic.synthesis._gates import TO_Z_FRAME, Op, append_ops, inverted
-from qiskit_magic.synthesis._sites import (
+from qiskit_magic.model import Layout, Routine
+from qiskit_magic.synthesis import (
     ROTATION_LABEL,
     T_ANGLE,
+    TO_Z_FRAME,
+    Op,
     append_input_noise,
+    append_ops,
     append_site,
     append_t,
+    inverted,
 )
 
 
@@ -34,26 +36,28 @@ class Builder:
 
     def build(self, readout: bool, output: str) -> QuantumCircuit:
         """The whole protocol."""
-        layout = self.layout
-        if layout.rotations:
-            self.append_rotations()
-            if layout.target._kind == "h":
-                self.in_z_frame = set(range(layout.num_outputs))
-        else:
-            self.append_inputs()
-        for routines in layout.rounds:
-            start = layout.num_outputs
-            for lane, routine in enumerate(routines):
-                ancillas = range(start, start + ancilla_count(routine, self.compact))
-                self.append_check(routine, ancillas, self.circuit.num_qubits - 1 - lane)
-                start = ancillas.stop
-        self.set_frame(range(layout.num_outputs), z=output == "T")
+        self.layout.write(self)
+        self.set_frame(range(self.layout.num_outputs), z=output == "T")
         if readout:
             self.append_readout(output)
         return self.circuit
 
+    def append_round(self, routines: Sequence[Routine]) -> None:
+        """Checks that run at once, each with its own ancillas and control."""
+        start = self.layout.num_outputs
+        for lane, routine in enumerate(routines):
+            ancillas = range(start, start + routine.ancilla_count(self.compact))
+            self.append_check(routine, ancillas, self.circuit.num_qubits - 1 - lane)
+            start = ancillas.stop
+
     def append_rotations(self) -> None:
-        """A whole rotation list, its checks included."""
+        """A whole rotation list, which leaves T states in the frame where T is about Z."""
+        self.append_list()
+        if self.layout.target.is_t_type:
+            self.in_z_frame = set(range(self.layout.num_outputs))
+
+    def append_list(self) -> None:
+        """The gates of a rotation list, and the measurements of its check wires."""
         raise NotImplementedError
 
     def append_check(self, routine: Routine, ancillas: Sequence[int], control: int) -> None:
@@ -71,7 +75,7 @@ class Builder:
             qubits = self.state_qubits(state)
             if self.layout.input_count:
                 append_input_noise(self.circuit, qubits, state)
-                append_ops(self.circuit, self.layout.target._preparation, qubits)
+                append_ops(self.circuit, self.layout.target.preparation, qubits)
             elif self.compact:
                 self.circuit.h(state)
                 append_t(self.circuit, "z", 1, state, state)
@@ -88,7 +92,7 @@ class Builder:
         """W on the first state of each pair, between a hyperbolic check's two swaps."""
         for index, (state, _) in enumerate(routine.pairs):
             qubits = self.state_qubits(state)
-            ops = routine.target._reflection(routine.measured[state])
+            ops = routine.target.reflection(routine.measured[state])
             if routine.rotation_count:
                 append_ops(self.circuit, ops[:-1], qubits)
                 gate = RYGate(ops[-1].angle, label=ROTATION_LABEL)
@@ -98,7 +102,7 @@ class Builder:
 
     def append_readout(self, output: str) -> None:
         """Undo the ideal target, with noiseless gates, and measure the outputs."""
-        ideal = self.layout.target._preparation
+        ideal = self.layout.target.preparation
         if output == "T":
             ideal = (Op("h", (0,)), Op("rz", (0,), T_ANGLE))
         for state in range(self.layout.num_states):

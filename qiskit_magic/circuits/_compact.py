@@ -15,14 +15,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic.algebra._bits import ones, to_ints
-from qiskit_magic.algebra._linear import independent_rows, inverse, multiply
+from qiskit_magic.algebra import independent_rows, inverse, multiply, ones, to_ints
 from qiskit_magic.circuits._builder import Builder
-from qiskit_magic.codes._inner import InnerCode
-from qiskit_magic.model._rotations import correction
-from qiskit_magic.model._routine import Routine
-from qiskit_magic.synthesis._gates import Op, Ops, append_ops, inverted
-from qiskit_magic.synthesis._parity import PhaseBlock, Term, append_phase_block
+from qiskit_magic.codes import InnerCode
+from qiskit_magic.model import Routine, correction
+from qiskit_magic.synthesis import (
+    Op,
+    Ops,
+    PhaseBlock,
+    Term,
+    append_ops,
+    append_phase_block,
+    inverted,
+)
 
 _INTO_PAIR: Ops = (Op("cx", (0, 1)), Op("h", (0,)))
 """Takes two logical qubits of a hyperbolic pair to the wires of its basis rows, second first."""
@@ -103,9 +108,9 @@ class CompactBuilder(Builder):
             self.circuit.cz(wires[-1], wires[wire])
         self.circuit.rz(math.pi / 2 if offset[a] else -math.pi / 2, wires[-1])
 
-    def append_rotations(self) -> None:
+    def append_list(self) -> None:
         """One qubit for each wire."""
-        matrix = self.layout.matrix
+        matrix = self.layout.site_matrix.dense
         wires, fix = range(len(matrix)), correction(matrix)
         checks = wires[self.layout.num_outputs :]
         corrected = {wire for op in fix for wire in op.qubits}

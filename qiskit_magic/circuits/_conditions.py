@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 from qiskit.circuit import ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr, types
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
 
 T = TypeVar("T")
 

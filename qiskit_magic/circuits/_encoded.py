@@ -6,15 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qiskit_magic.algebra._linear import complement
+from qiskit_magic.algebra import complement
 from qiskit_magic.circuits._builder import Builder
-from qiskit_magic.codes._inner import InnerCode
-from qiskit_magic.model._rotations import correction
-from qiskit_magic.model._routine import Routine
-from qiskit_magic.synthesis._encoder import Encoder
-from qiskit_magic.synthesis._gates import append_ops
-from qiskit_magic.synthesis._hadamard import append_controlled_hadamard
-from qiskit_magic.synthesis._sites import append_t
+from qiskit_magic.codes import InnerCode, encoder_of
+from qiskit_magic.model import Routine, correction
+from qiskit_magic.synthesis import Encoder, append_controlled_hadamard, append_ops, append_t
 
 
 @functools.lru_cache(maxsize=256)
@@ -24,7 +20,9 @@ def _circuits(code: InnerCode, aligned: bool) -> tuple[QuantumCircuit, QuantumCi
     Decoding with the aligned one makes what is left on the outputs depend on the magic basis
     alone, also in rejected runs and under an unread syndrome, whatever gates synthesis finds.
     """
-    encoder = (code._encoder.aligned(code.magic_basis) if aligned else code._encoder).circuit()
+    encoder = (
+        encoder_of(code).aligned(code.magic_basis) if aligned else encoder_of(code)
+    ).circuit()
     return encoder, encoder.inverse()
 
 
@@ -58,9 +56,9 @@ class EncodedBuilder(Builder):
         self.append_turns(routine)
         self.measure([control], plus=True)
 
-    def append_rotations(self) -> None:
+    def append_list(self) -> None:
         """Encode |+…+⟩ so that qubit j holds parity j, apply T to every qubit, and decode."""
-        circuit, matrix, k = self.circuit, self.layout.matrix, self.layout.num_outputs
+        circuit, matrix, k = self.circuit, self.layout.site_matrix.dense, self.layout.num_outputs
         length = matrix.shape[1]
         # Wires that depend on others get a qubit of their own, with no T gate.
         rows = np.hstack([matrix, complement(matrix.T, np.eye(len(matrix), dtype=np.uint8)).T])

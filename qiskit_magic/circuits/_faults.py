@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from qiskit import QuantumCircuit
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra._bits import ones
-from qiskit_magic.synthesis._sites import ROTATION_LABEL, T_LABELS, fences, is_noisy
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.algebra import ones
+from qiskit_magic.synthesis import ROTATION_LABEL, T_LABELS, fences, is_noisy
 
 _AXES = {ROTATION_LABEL: "y"} | {label: axis for axis, label in T_LABELS.items()}
 """The Pauli of each rotation's fault. An input site's is X."""

@@ -10,8 +10,8 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.synthesis._sites import append_site, fences, is_noisy, opening_barrier
+from qiskit_magic._base import MagicError
+from qiskit_magic.synthesis import append_site, fences, is_noisy, opening_barrier
 
 
 class Site(NamedTuple):

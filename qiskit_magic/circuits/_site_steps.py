@@ -7,15 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
 from qiskit_magic.circuits._steps import Flow, Kind, Site, Step, Steps, rewritten, walk
-from qiskit_magic.synthesis._sites import (
-    ROTATION_LABEL,
-    SITE_WIDTHS,
-    T_ANGLE,
-    T_LABELS,
-    fence_index,
-)
+from qiskit_magic.synthesis import ROTATION_LABEL, SITE_WIDTHS, T_ANGLE, T_LABELS, fence_index
 
 _AXES = {"y": np.array([[0, -1j], [1j, 0]]), "z": np.diag([1, -1])}
 _LABELLED = {ROTATION_LABEL: Site("rotation", "y")} | {

@@ -10,8 +10,7 @@ from collections.abc import Sequence
 import typer
 
 import qiskit_magic
-from qiskit_magic._base._code_pages import readable
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError, readable
 from qiskit_magic.cli import _commands
 
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
 
 if TYPE_CHECKING:
-    from qiskit_magic.protocols._protocol import Protocol
+    from qiskit_magic.protocols import Protocol
 
 ProtocolName = Annotated[
     str | None,
@@ -34,14 +34,13 @@ def resolve_protocol(
     name: str | None, inner: Path | None = None, outer: Path | None = None
 ) -> "Protocol":
     """The protocol that the arguments name. A catalogue name wins over a file of that name."""
-    from qiskit_magic.catalogue._names import NAMES, get_protocol
-    from qiskit_magic.codes._inner import InnerCode
-    from qiskit_magic.codes._outer import OuterCode
-    from qiskit_magic.protocols._protocol import Protocol
+    from qiskit_magic.catalogue import NAMES, get_protocol
+    from qiskit_magic.codes import InnerCode, OuterCode, code_label
+    from qiskit_magic.protocols import Protocol
 
     if name is None and inner is not None and outer is not None:
         code, checks = InnerCode.from_file(inner), OuterCode.from_file(outer)
-        label = f"{code._label} with {checks.num_checks} × {checks.num_outputs} outer code"
+        label = f"{code_label(code)} with {checks.num_checks} × {checks.num_outputs} outer code"
         return Protocol.from_codes(code, checks, name=label)
     if name is None or inner is not None or outer is not None:
         raise MagicError(

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qiskit_magic._base._code_pages import readable
+from qiskit_magic._base import readable
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 

@@ -7,9 +7,8 @@ import numpy as np
 from flint import fmpz, fq_default_ctx, fq_default_poly_ctx
 from scipy.linalg import circulant
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra._linear import Matrix
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.algebra import Matrix
 from qiskit_magic.codes._inner import MAX_QUBITS, InnerCode, check_length
 
 _MAX_BITS = MAX_QUBITS.bit_length() - 1

@@ -7,13 +7,17 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_magic.algebra._bits import dot, to_ints, to_words
-from qiskit_magic.algebra._linear import Matrix, pivots, row_basis
-from qiskit_magic.algebra._weights import (
+from qiskit_magic.algebra import (
     MAX_SPAN_BITS,
     MAX_SUBSETS,
+    Matrix,
+    dot,
     macwilliams,
+    pivots,
+    row_basis,
     subsets_needed,
+    to_ints,
+    to_words,
     weight_enumerator,
     words_of_weight,
 )

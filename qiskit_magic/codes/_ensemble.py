@@ -7,11 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._forms import magic_basis
-from qiskit_magic.algebra._linear import Matrix
-from qiskit_magic.algebra._random import generator
+from qiskit_magic._base import MagicError, SizeLimitError, validate
+from qiskit_magic.algebra import Matrix, generator, magic_basis
 from qiskit_magic.codes._distance import (
     QUICK_SPAN_BITS,
     can_settle,

@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._linear import Matrix, null_space
-from qiskit_magic.algebra._random import generator
+from qiskit_magic._base import MagicError, SizeLimitError, validate
+from qiskit_magic.algebra import Matrix, generator, null_space
 from qiskit_magic.codes._graphs import MAX_SEARCH_OUTPUTS, wire
 from qiskit_magic.codes._outer import OuterCode
 from qiskit_magic.codes._patterns import from_supports, transpose

@@ -11,11 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic._base._files import StrPath, read_limited
-from qiskit_magic.algebra._forms import odd_overlap
-from qiskit_magic.algebra._linear import Matrix, independent_rows, rank
-from qiskit_magic.algebra._matrix import frozen
+from qiskit_magic._base import MagicError, SizeLimitError, StrPath, read_limited
+from qiskit_magic.algebra import Matrix, frozen, independent_rows, odd_overlap, rank
 from qiskit_magic.codes._formats._block import Block, Content
 from qiskit_magic.codes._formats._keyed import parse_json, parse_numpy
 from qiskit_magic.codes._formats._listed import (

@@ -7,11 +7,10 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from flint import fmpz
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._matrix import check_shape
-from qiskit_magic.algebra._random import generator
+from qiskit_magic._base import MagicError, SizeLimitError, validate
+from qiskit_magic.algebra import check_shape, generator
 from qiskit_magic.codes._outer import OuterCode
 from qiskit_magic.codes._patterns import Supports, from_supports, grid_supports
 
@@ -61,10 +60,9 @@ def graph_code(graph: Any) -> OuterCode:
 
 def plane_shape(degree: int, girth: int) -> tuple[int, int]:
     """The blocks on each side of `plane_supports`, and the prime number of vertices in a block."""
-    import galois  # on use, since it takes a second
-
     blocks = degree - 2 if girth == 5 else degree
-    return blocks, int(galois.next_prime(max(blocks, 5 if girth == 5 else 2) - 1))
+    sizes = itertools.count(max(blocks, 5 if girth == 5 else 2))
+    return blocks, next(size for size in sizes if fmpz(size).is_prime())
 
 
 def plane_supports(degree: int, girth: int) -> Supports:

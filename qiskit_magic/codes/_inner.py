@@ -8,15 +8,20 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import PauliList
 
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic._base._files import StrPath
-from qiskit_magic.algebra._forms import magic_basis, magic_form, odd_overlap
-from qiskit_magic.algebra._linear import Matrix, independent_rows, multiply
-from qiskit_magic.algebra._matrix import binary_matrix, frozen
+from qiskit_magic._base import MagicError, SizeLimitError, StrPath
+from qiskit_magic.algebra import (
+    Matrix,
+    binary_matrix,
+    frozen,
+    independent_rows,
+    magic_basis,
+    magic_form,
+    multiply,
+    odd_overlap,
+)
 from qiskit_magic.codes import _files
 from qiskit_magic.codes._distance import distance_bounds
-from qiskit_magic.synthesis._encoder import Encoder
-from qiskit_magic.synthesis._hadamard import append_controlled_hadamard
+from qiskit_magic.synthesis import Encoder, append_controlled_hadamard
 
 MAX_QUBITS = 4096
 
@@ -130,7 +135,7 @@ class InnerCode:
         if low_depth:
             rows = self._stabilizers, self._basis
             return Encoder.synthesize(*rows, self._paired, low_depth=True).circuit()
-        return self._encoder.circuit()
+        return encoder_of(self).circuit()
 
     def controlled_hadamard(self) -> QuantumCircuit:
         """Controlled transversal H with 2n noisy T gates, on n + 1 qubits, the control last."""
@@ -138,50 +143,17 @@ class InnerCode:
         append_controlled_hadamard(circuit, self.n, range(self.n), 0)
         return circuit
 
-    def _narrowed(self, k: int) -> "InnerCode":
-        """Keep the first k logical qubits, and fix the others in pairs with new stabilizers."""
-        if k == self.k:
-            return self
-        basis, p = self._basis, self.k - self._paired
-        spare = basis[k:p:2] ^ basis[k + 1 : p : 2], basis[max(k, p) :: 2]
-        return InnerCode(np.vstack([self._stabilizers, *spare]), magic_basis=basis[:k])
-
     @functools.cached_property
     def _paired(self) -> int:
-        """The q of the (p, q)-magic basis."""
         return _even_rows(self._basis)
-
-    @property
-    def _is_mixed(self) -> bool:
-        return 0 < self._paired < self.k
 
     @functools.cached_property
     def _bounds(self) -> tuple[int, int]:
         return distance_bounds(self._stabilizers, self._basis)
 
-    @property
-    def _distance(self) -> int:
-        return self.distance()
-
-    @property
-    def _encoder(self) -> Encoder:
-        return _encoder_of(self)
-
     @functools.cached_property
     def _key(self) -> tuple[int, bytes, bytes]:
         return self.n, self._stabilizers.tobytes(), self._basis.tobytes()
-
-    @property
-    def _label(self) -> str:
-        """[[n,k,d]], or [[n,k]] where the distance would take a while."""
-        quick = len(self._stabilizers) <= 24 and self.n <= 256
-        return f"[[{self.n},{self.k},{self.distance()}]]" if quick else f"[[{self.n},{self.k}]]"
-
-    @property
-    def _bounded_label(self) -> str:
-        """[[n,k,d]] however long it takes, with a range for d if it cannot be settled."""
-        lower, upper = self._bounds
-        return f"[[{self.n},{self.k},{lower if lower == upper else f'{lower}..{upper}'}]]"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, InnerCode) and self._key == other._key
@@ -191,9 +163,41 @@ class InnerCode:
 
     def __repr__(self) -> str:
         kind = "normal" if self.is_normal else "hyperbolic"
-        if self._is_mixed:
+        if is_mixed(self):
             kind += f", with a ({self.k - self._paired}, {self._paired})-magic basis"
-        return f"<InnerCode {self._label}, {kind}>"
+        return f"<InnerCode {code_label(self)}, {kind}>"
+
+
+def code_label(code: InnerCode) -> str:
+    """[[n,k,d]], or [[n,k]] where the distance would take a while."""
+    quick = len(code.stabilizers) <= 24 and code.n <= 256
+    return f"[[{code.n},{code.k},{code.distance()}]]" if quick else f"[[{code.n},{code.k}]]"
+
+
+def settled_label(code: InnerCode) -> str:
+    """[[n,k,d]] however long it takes, with a range for d if it cannot be settled."""
+    lower, upper = code.distance_bounds()
+    return f"[[{code.n},{code.k},{lower if lower == upper else f'{lower}..{upper}'}]]"
+
+
+def paired_qubits(code: InnerCode) -> int:
+    """The q of the (p, q)-magic basis."""
+    return code._paired
+
+
+def is_mixed(code: InnerCode) -> bool:
+    """Whether the magic basis has both orthonormal rows and hyperbolic pairs."""
+    return 0 < code._paired < code.k
+
+
+@functools.lru_cache(maxsize=1024)
+def narrowed(code: InnerCode, k: int) -> InnerCode:
+    """Keep the first k logical qubits, and fix the others in pairs with new stabilizers."""
+    if k == code.k:
+        return code
+    basis, p = code.magic_basis, code.k - code._paired
+    spare = basis[k:p:2] ^ basis[k + 1 : p : 2], basis[max(k, p) :: 2]
+    return InnerCode(np.vstack([code.stabilizers, *spare]), magic_basis=basis[:k])
 
 
 def read_inner(path: StrPath, cls: type[InnerCode] = InnerCode) -> tuple[InnerCode, list[str]]:
@@ -209,7 +213,7 @@ def read_inner(path: StrPath, cls: type[InnerCode] = InnerCode) -> tuple[InnerCo
         ):
             claim = "[[{},{},{}]]".format(*max(content.stated))
             doubts.append(
-                f"the file states {claim}, but its stabilizers give {code._bounded_label}"
+                f"the file states {claim}, but its stabilizers give {settled_label(code)}"
             )
     if _files.looks_symplectic(content.blocks):
         doubts.append(
@@ -220,7 +224,8 @@ def read_inner(path: StrPath, cls: type[InnerCode] = InnerCode) -> tuple[InnerCo
 
 
 @functools.lru_cache(maxsize=256)
-def _encoder_of(code: InnerCode) -> Encoder:
+def encoder_of(code: InnerCode) -> Encoder:
+    """The code's encoder, as gates that know what they do to syndromes."""
     return Encoder.synthesize(code.stabilizers, code.magic_basis, code._paired)
 
 

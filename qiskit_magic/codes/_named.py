@@ -2,9 +2,8 @@
 
 import functools
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.codes._inner import InnerCode
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.codes._inner import InnerCode, narrowed
 from qiskit_magic.codes._operations import majorana
 from qiskit_magic.codes._outer import OuterCode
 
@@ -55,7 +54,7 @@ SMALL_CODES = sorted(tuple(map(int, key.split(","))) for key in (*_ROWS, "16,2,4
 def paper_code(parameters: str) -> InnerCode:
     """The paper's code with the parameters "n,k,d"."""
     if parameters == "16,2,4":
-        return paper_code("16,6,4")._narrowed(2)
+        return narrowed(paper_code("16,6,4"), 2)
     if parameters == "20,2,6":
         return majorana(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
     return InnerCode(_ROWS[parameters].split())

@@ -6,12 +6,9 @@ import numpy as np
 from qiskit.quantum_info import Pauli, PauliList
 from scipy.linalg import block_diag
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra._forms import magic_order, odd_overlap
-from qiskit_magic.algebra._linear import Matrix
-from qiskit_magic.algebra._matrix import binary_matrix
-from qiskit_magic.codes._inner import InnerCode, check_length
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.algebra import Matrix, binary_matrix, magic_order, odd_overlap
+from qiskit_magic.codes._inner import InnerCode, check_length, is_mixed, narrowed
 
 
 def _checked(name: str, code: object) -> InnerCode:
@@ -56,7 +53,7 @@ def fix_logicals(code: InnerCode, k: int) -> InnerCode:
         raise MagicError(
             f"logical qubits are fixed in pairs, so k must have the parity of {code.k}, got {k}"
         )
-    return code._narrowed(k)
+    return narrowed(code, k)
 
 
 def direct_sum(*codes: InnerCode) -> InnerCode:
@@ -74,7 +71,7 @@ def direct_sum(*codes: InnerCode) -> InnerCode:
     check_length(sum(_checked("each code", code).n for code in codes))
     alike = len({code.is_normal for code in codes}) == 1
     basis = None
-    if alike or any(code._is_mixed for code in codes):
+    if alike or any(is_mixed(code) for code in codes):
         basis = magic_order(block_diag(*(code.magic_basis for code in codes)))
     return InnerCode(block_diag(*(code.stabilizers for code in codes)), magic_basis=basis)
 

@@ -2,11 +2,8 @@
 
 from typing import Any
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._files import StrPath
-from qiskit_magic.algebra._linear import Matrix
-from qiskit_magic.algebra._matrix import binary_matrix
+from qiskit_magic._base import MagicError, StrPath, validate
+from qiskit_magic.algebra import Matrix, binary_matrix
 from qiskit_magic.codes._files import read_matrix
 from qiskit_magic.codes._sensitivity import find_insensitive, least_cost
 

@@ -6,11 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra import _random
-from qiskit_magic.algebra._linear import rank
-from qiskit_magic.algebra._matrix import binary_matrix, check_shape
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.algebra import binary_matrix, check_shape, generator, rank
 from qiskit_magic.codes._outer import OuterCode
 
 Supports = list[list[int]]
@@ -126,7 +123,7 @@ def random_outer(
     wanted = (0, 0) if sensitivity is None else sensitivity
     if not isinstance(wanted, list | tuple) or len(wanted) != 2:
         raise MagicError(f"sensitivity must be a pair (weight, violations), got {wanted!r:.60}")
-    rng = _random.generator(seed)
+    rng = generator(seed)
     for _ in range(attempts):
         matrix = np.zeros((checks, size), dtype=np.uint8)
         while len(empty := np.flatnonzero(~matrix.any(axis=1))):

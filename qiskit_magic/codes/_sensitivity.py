@@ -5,10 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic.algebra._bits import ones, to_ints
-from qiskit_magic.algebra._linear import Matrix
-from qiskit_magic.algebra._weights import MAX_SPAN_BITS, span_weights
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.algebra import MAX_SPAN_BITS, Matrix, ones, span_weights, to_ints
 
 MAX_STEPS = 50_000_000
 _MAX_LISTED_CHECKS = 1024

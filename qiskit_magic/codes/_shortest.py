@@ -10,7 +10,7 @@ import numpy as np
 from qiskit_magic.codes._algebraic import bch, bch_zeros, h_code, quadratic_residue
 from qiskit_magic.codes._distance import can_settle
 from qiskit_magic.codes._ensemble import draw, existence_bound, light_words, random_inner
-from qiskit_magic.codes._inner import InnerCode
+from qiskit_magic.codes._inner import InnerCode, narrowed
 from qiskit_magic.codes._named import small_code
 from qiskit_magic.codes._operations import puncture
 
@@ -63,5 +63,5 @@ def shortest_normal(k: int, d: int) -> Recipe:
     if known:
         n, _, make = min(known, key=lambda entry: entry[0])
         if n <= random.n or not random.certain:
-            return Recipe(n, lambda _: make()._narrowed(k))
+            return Recipe(n, lambda _: narrowed(make(), k))
     return random

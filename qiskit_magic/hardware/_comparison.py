@@ -9,14 +9,11 @@ from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.primitives import DataBin, PrimitiveResult, PubResult
 from qiskit.result import Result
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._estimate import Estimate
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic._base._samples import Samples
+from qiskit_magic._base import Estimate, MagicError, Reportable, Samples, Table, json_of, table_of
 from qiskit_magic.hardware._experiment import STAMP, check_one_qubit, stamp, undistilled
 from qiskit_magic.hardware._tomography import BASES, Tomography
-from qiskit_magic.protocols._protocol import Protocol, as_layout
-from qiskit_magic.results._postselect import postselect
+from qiskit_magic.protocols import Protocol, as_layout
+from qiskit_magic.results import postselect
 
 _VERDICTS = {
     True: "Distillation helps: the distilled state has the lower error.",
@@ -41,11 +38,11 @@ class Comparison(Reportable):
 
     def _figures(self) -> dict[str, Any]:
         """The result, for JSON output."""
-        sides = {key: getattr(self, key)._figures() for key in ("distilled", "undistilled")}
+        sides = {key: json_of(getattr(self, key)) for key in ("distilled", "undistilled")}
         return {"protocol": self.protocol.name, "helps": self.helps} | sides
 
     def _table(self) -> Table:
-        pairs = zip(self.distilled._table().rows, self.undistilled._table().rows, strict=True)
+        pairs = zip(table_of(self.distilled).rows, table_of(self.undistilled).rows, strict=True)
         rows = [(*row, "all" if row[0] == "acceptance" else other[1]) for row, other in pairs]
         verdict = _VERDICTS[self.helps]
         if math.isnan(_error(self.distilled)):
@@ -81,7 +78,8 @@ def read_results(result: Any, protocol: Protocol) -> Comparison:
     if len(parts) == 2:
         return Comparison(protocol, *map(postselect, data, sides))
     check_one_qubit(protocol)
-    ideal = (math.sin(protocol.target._angle), 0.0, math.cos(protocol.target._angle))
+    angle = as_layout(protocol).target.angle
+    ideal = (math.sin(angle), 0.0, math.cos(angle))
     counts = [_in_basis(part, sides[i // 3], BASES[i % 3]) for i, part in enumerate(data)]
     return Comparison(protocol, *(Tomography(ideal, (*counts[i : i + 3],)) for i in (0, 3)))
 
@@ -145,7 +143,7 @@ def _in_basis(data: Any, protocol: Protocol, basis: str) -> Samples:
             f"none named {name!r}; run the circuits of experiment_circuits in order"
         )
     failure = MagicError()
-    for bits in sorted({protocol._layout.check_bits(compact) for compact in (True, False)}):
+    for bits in sorted({as_layout(protocol).check_bits(compact) for compact in (True, False)}):
         registers = [ClassicalRegister(bits, "check")] if bits else []
         try:
             return postselect(data, QuantumCircuit(*registers, ClassicalRegister(1, "out")))

@@ -12,8 +12,8 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.synthesis._sites import INPUT_GATES
+from qiskit_magic._base import MagicError
+from qiskit_magic.synthesis import INPUT_GATES
 
 BROKEN = 0.25
 """A coupler is avoided if its error, or that of a gate or readout on its qubits, is this high."""

@@ -10,15 +10,13 @@ from qiskit.circuit import Barrier, CircuitInstruction
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.aer import _simulator
-from qiskit_magic.algebra._random import generator
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.algebra import Seed, generator
 from qiskit_magic.hardware._device import Device
 from qiskit_magic.hardware._tomography import BASES
 from qiskit_magic.hardware._transpile import suited, transpile_protocol, transpiled
-from qiskit_magic.model import _json
-from qiskit_magic.protocols._protocol import Protocol, as_layout
+from qiskit_magic.model import to_data
+from qiskit_magic.protocols import Protocol, as_layout
 
 STAMP = "qiskit_magic"
 """The key of a circuit's metadata that says which circuit of which protocol it is."""
@@ -30,7 +28,7 @@ def experiment_circuits(
     *,
     form: str = "compact",
     tomography: int | None = None,
-    seed: _simulator.Seed = 0,
+    seed: Seed = 0,
 ) -> list[QuantumCircuit]:
     """A protocol's circuit, and one that measures undistilled states in the same way.
 
@@ -82,7 +80,7 @@ def _plain(protocol: Protocol, form: str, readout: bool) -> QuantumCircuit:
     """The undistilled circuit, in which no transpiler can cancel the states against the readout."""
     source = undistilled(protocol)
     circuit = source.circuit(form, readout)
-    if readout and source._layout.input_count:  # the site of an |H⟩ is in between already
+    if readout and as_layout(source).input_count:  # the site of an |H⟩ is in between already
         barrier = CircuitInstruction(Barrier(circuit.num_qubits), circuit.qubits)
         circuit.data.insert(len(source.circuit(form, readout=False)), barrier)
     return circuit
@@ -90,14 +88,14 @@ def _plain(protocol: Protocol, form: str, readout: bool) -> QuantumCircuit:
 
 def stamp(protocol: Protocol, index: int, count: int) -> dict[str, Any]:
     """What tells one circuit of an experiment from every other."""
-    content = json.dumps(_json.to_data(protocol._layout, ""), sort_keys=True)
+    content = json.dumps(to_data(as_layout(protocol), ""), sort_keys=True)
     digest = hashlib.sha256(content.encode()).hexdigest()[:16]
     return {"protocol": digest, "circuit": f"{index + 1} of {count}"}
 
 
 def check_one_qubit(protocol: Protocol) -> None:
     """Refuse tomography of a target whose qubits are entangled."""
-    if protocol.target._kind not in ("h", "rotation"):
+    if np.isnan(as_layout(protocol).target.angle):
         raise MagicError(
             f"tomography is for |H⟩ and rotation states, and the target of {protocol.name} is "
             f"{protocol.target.name}; leave tomography out"

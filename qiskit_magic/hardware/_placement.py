@@ -14,10 +14,9 @@ from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Instruction
 from qiskit.circuit.library import CXGate
 
-from qiskit_magic.circuits._compact import CompactBuilder
+from qiskit_magic.circuits import CompactBuilder
 from qiskit_magic.hardware._device import Graph
-from qiskit_magic.synthesis._parity import PhaseBlock, append_term, coupled_network
-from qiskit_magic.synthesis._parity_search import MAX_COUPLED_WIRES
+from qiskit_magic.synthesis import MAX_COUPLED_WIRES, PhaseBlock, append_term, coupled_network
 
 
 class _Block(Instruction):

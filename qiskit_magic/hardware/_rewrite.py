@@ -6,8 +6,8 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Qubit
 
-from qiskit_magic.circuits._fences import find_sites
-from qiskit_magic.synthesis._sites import SITE_WIDTHS, input_label, is_noisy, only_carries_label
+from qiskit_magic.circuits import find_sites
+from qiskit_magic.synthesis import SITE_WIDTHS, input_label, is_noisy, only_carries_label
 
 
 def all_labels_or_none(circuit: QuantumCircuit) -> QuantumCircuit:

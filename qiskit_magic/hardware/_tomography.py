@@ -4,9 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from qiskit_magic._base._estimate import UNKNOWN, Estimate, binomial, upper_bound
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic._base._samples import Samples
+from qiskit_magic._base import (
+    UNKNOWN,
+    Estimate,
+    Reportable,
+    Samples,
+    Table,
+    binomial,
+    json_of,
+    upper_bound,
+)
 
 BASES = "xyz"
 
@@ -58,7 +65,7 @@ class Tomography(Reportable):
 
     def _figures(self) -> dict[str, Any]:
         """The result, for JSON output."""
-        rates = {key: getattr(self, key)._figures() for key in ("acceptance", "marginal_error")}
+        rates = {key: json_of(getattr(self, key)) for key in ("acceptance", "marginal_error")}
         return rates | {key: getattr(self, key) for key in ("ideal", "bloch", "bloch_intervals")}
 
     def _rows(self) -> list[tuple[str, str]]:

@@ -11,12 +11,9 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import Layout, PassManager, Target, generate_preset_pass_manager
 from qiskit.transpiler.passes import ApplyLayout, SetLayout
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.aer import _simulator
-from qiskit_magic.algebra._random import generator
-from qiskit_magic.circuits._encoded import UnalignedBuilder
-from qiskit_magic.circuits._fences import fenced, find_sites
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.algebra import Seed, generator
+from qiskit_magic.circuits import UnalignedBuilder, fenced, find_sites
 from qiskit_magic.hardware._device import BROKEN, Device, patch, two_qubit_gates
 from qiskit_magic.hardware._placement import Placement, SketchBuilder, can_place, placed
 from qiskit_magic.hardware._rewrite import (
@@ -24,8 +21,8 @@ from qiskit_magic.hardware._rewrite import (
     with_fresh_qubits,
     without_input_gates,
 )
-from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.synthesis._sites import ROTATION_LABEL
+from qiskit_magic.protocols import Protocol, as_layout
+from qiskit_magic.synthesis import ROTATION_LABEL
 
 _ROTATIONS = ("rx", "ry", "rz", "r", "p", "u", "u1", "u2", "u3", "unitary")
 _TRIAL_SITES = 400
@@ -40,7 +37,7 @@ def transpile_protocol(
     form: str = "compact",
     output: str = "H",
     optimization_level: int = 2,
-    seed: _simulator.Seed = 0,
+    seed: Seed = 0,
 ) -> QuantumCircuit:
     """A protocol's circuit in a backend's instruction set, with every noisy site kept.
 
@@ -98,10 +95,10 @@ def _source(
     validate.flag("readout", readout)
     if isinstance(protocol, Protocol):
         compact = validate.choice("form", form, ("compact", "encoded")) == "compact"
-        _check_width(protocol._layout.width(compact), device, encoded=not compact)
+        _check_width(as_layout(protocol).width(compact), device, encoded=not compact)
         circuit = protocol.circuit(form, readout, output=output)
         if not compact:
-            circuit = UnalignedBuilder(protocol._layout).build(readout, output)
+            circuit = UnalignedBuilder(as_layout(protocol)).build(readout, output)
             circuit.name = protocol.name
         return circuit
     if not isinstance(protocol, QuantumCircuit):
@@ -165,7 +162,7 @@ def _placements(
     protocol: Protocol, device: Device, readout: bool, output: str, rng: np.random.Generator
 ) -> Iterator[Placement]:
     """The compact form on a few patches of the device."""
-    sketch = suited(SketchBuilder(protocol._layout).build(readout, output), device)
+    sketch = suited(SketchBuilder(as_layout(protocol)).build(readout, output), device)
     if not device.graph or not can_place(sketch):
         return
     reuse = device.has("reset")

@@ -6,8 +6,8 @@ from typing import Any, Literal
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
 from qiskit_magic._base import validate
-from qiskit_magic.protocols._protocol import Protocol, as_layout
-from qiskit_magic.synthesis._sites import T_LABELS, append_t, labelled_sites
+from qiskit_magic.protocols import Protocol, as_layout
+from qiskit_magic.synthesis import T_LABELS, append_t, labelled_sites
 
 Axis = Literal["y", "z"]
 
@@ -88,7 +88,7 @@ def injected_circuit(
     validate.choice("form", form, ("encoded", "compact"))
     plain = protocol.circuit(form, readout, output=output)
     axes: dict[str, Axis] = {T_LABELS[axis]: axis for axis in _AXES.values()}
-    inputs = 0 if layout.rotations else layout.num_states
+    inputs = layout.num_inputs
     sites = {
         position: index
         for index, position in labelled_sites(plain)

@@ -9,12 +9,17 @@ from pathlib import Path
 from qiskit import QuantumCircuit, qpy
 from qiskit.exceptions import QiskitError
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic._base._files import StrPath, read_limited, write_atomic
-from qiskit_magic.codes._files import decode_text
+from qiskit_magic._base import (
+    MagicError,
+    SizeLimitError,
+    StrPath,
+    read_limited,
+    validate,
+    write_atomic,
+)
+from qiskit_magic.codes import decode_text
 from qiskit_magic.interop._qasm import MAX_BITS, as_circuit, from_qasm, parsing, reason, to_qasm
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol
 
 MAX_FILE_BYTES = 64 << 20
 

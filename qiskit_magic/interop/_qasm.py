@@ -10,11 +10,10 @@ from collections.abc import Iterator
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.exceptions import QiskitError
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError, import_extra
-from qiskit_magic.circuits._fences import find_sites
+from qiskit_magic._base import MagicError, SizeLimitError, import_extra, validate
+from qiskit_magic.circuits import find_sites
 from qiskit_magic.interop._site_gates import with_labelled_sites, with_named_sites
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol
 
 MAX_CHARACTERS = {2: 64 << 20, 3: 1 << 20}
 """For each version. The parser of OpenQASM 3 is much the slower."""

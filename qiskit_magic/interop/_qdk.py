@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
-from qiskit_magic._base._errors import MagicError, import_extra
-from qiskit_magic.planning._footprint import as_factory, footprint, tiles
-from qiskit_magic.planning._plan import Plan
+from qiskit_magic._base import MagicError, import_extra
+from qiskit_magic.planning import Plan, as_factory, footprint, tiles
 
 
 def qdk_factory(plan: Plan, *, code: Any = None) -> Any:

@@ -4,10 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import import_extra
-from qiskit_magic.planning._footprint import Footprint, as_factory, footprint, tiles
-from qiskit_magic.planning._plan import Plan
+from qiskit_magic._base import import_extra, validate
+from qiskit_magic.planning import Footprint, Plan, as_factory, footprint, tiles
 
 
 def qualtran_factory(plan: Plan, *, distance: int) -> Any:
@@ -39,7 +37,7 @@ class _Factory:
 
     def n_cycles(self, n_logical_gates: Any, logical_error_model: Any) -> int:
         """The expected code cycles to make the T states for these gates, in whole batches."""
-        batch = self.plan._batch
+        batch = self.plan.copies[-1] * self.plan.rounds[-1].num_states
         states: int = math.ceil(n_logical_gates.total_t_count() / batch) * batch
         return math.ceil(states * self._footprint(logical_error_model).steps * self.distance)
 

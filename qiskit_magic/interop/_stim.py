@@ -5,12 +5,9 @@ from collections.abc import Iterator
 
 from qiskit import QuantumCircuit
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._rates import Rates
-from qiskit_magic.aer._noise_model import SITES
-from qiskit_magic.protocols._protocol import Protocol, rates_for
-from qiskit_magic.synthesis._gates import ROTATIONS, stim_name
-from qiskit_magic.synthesis._sites import only_carries_label
+from qiskit_magic._base import Rates, validate
+from qiskit_magic.protocols import Protocol, rates_for
+from qiskit_magic.synthesis import ROTATIONS, SITES, only_carries_label, stim_name
 
 _NAMES = {"measure": "M", "reset": "R"} | {
     name: name.upper() for name in ("h", "x", "y", "z", "cx", "cz", "swap")

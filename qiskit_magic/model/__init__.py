@@ -1,0 +1,48 @@
+"""What a protocol is made of, as data: states, checks, rotation lists, and their saved form.
+
+A `Layout` is a protocol worked out in full, and is a `CheckLayout` or a `RotationLayout`. If its
+faults are classical it has a `SiteMatrix`. Public: `Check`, `Target`.
+
+It uses _base, algebra, synthesis, codes.
+"""
+
+from qiskit_magic.model._check import Check
+from qiskit_magic.model._check_layout import MAX_OUTPUTS, CheckLayout
+from qiskit_magic.model._json import from_data, read_layout, to_data, write_layout
+from qiskit_magic.model._layout import Layout
+from qiskit_magic.model._outputs import Outputs, measured_sides, pair_errors
+from qiskit_magic.model._rotation_layout import RotationLayout
+from qiskit_magic.model._rotations import check_size, correction, triorthogonal_columns
+from qiskit_magic.model._routine import Effect, Routine
+from qiskit_magic.model._site_matrix import Columns, SiteMatrix
+from qiskit_magic.model._states import H_STATE, MagicState, is_clifford, pauli
+from qiskit_magic.model._target import Target, as_target, input_state
+
+__all__ = [
+    "H_STATE",
+    "MAX_OUTPUTS",
+    "Check",
+    "CheckLayout",
+    "Columns",
+    "Effect",
+    "Layout",
+    "MagicState",
+    "Outputs",
+    "RotationLayout",
+    "Routine",
+    "SiteMatrix",
+    "Target",
+    "as_target",
+    "check_size",
+    "correction",
+    "from_data",
+    "input_state",
+    "is_clifford",
+    "measured_sides",
+    "pair_errors",
+    "pauli",
+    "read_layout",
+    "to_data",
+    "triorthogonal_columns",
+    "write_layout",
+]

@@ -5,9 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.codes._inner import InnerCode
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.codes import InnerCode, is_mixed, paired_qubits
 
 
 @dataclass(frozen=True)
@@ -60,12 +59,6 @@ class Check:
         a = self.stabilizer
         return (a,) * len(self.targets) if isinstance(a, int) else tuple(a)
 
-    @property
-    def _operator(self) -> str:
-        """The indices as labels show them: "1", or "0,2"."""
-        a = self.stabilizer
-        return str(a) if isinstance(a, int) else ",".join(map(str, a))
-
     def _check_weight(self) -> None:
         code, weight = self.code, len(self.targets)
         if not weight:
@@ -78,9 +71,9 @@ class Check:
                 f"checks {listed} outputs (at most k, and of k's parity); "
                 "change the targets or the code"
             )
-        if code._is_mixed and weight > (p := code.k - code._paired):
+        if is_mixed(code) and weight > (p := code.k - paired_qubits(code)):
             raise MagicError(
-                f"with its ({p}, {code._paired})-magic basis this code applies H to {p} of its "
+                f"with its ({p}, {code.k - p})-magic basis this code applies H to {p} of its "
                 f"logical qubits and swaps the others, so it cannot check {weight} outputs; "
                 f"InnerCode(code.stabilizers) has a normal basis, which checks up to {code.k}"
             )

@@ -1,20 +1,17 @@
 """The protocol file. docs/file-formats.md describes it."""
 
 import json
-import math
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._files import StrPath, read_limited, write_atomic
-from qiskit_magic.algebra._bits import to_strings
-from qiskit_magic.codes._inner import InnerCode
+from qiskit_magic._base import MagicError, StrPath, read_limited, validate, write_atomic
+from qiskit_magic.algebra import to_strings
+from qiskit_magic.codes import InnerCode, is_mixed
 from qiskit_magic.model._check import Check
+from qiskit_magic.model._check_layout import CheckLayout
 from qiskit_magic.model._layout import Layout
-from qiskit_magic.model._target import Target
-from qiskit_magic.synthesis._gates import SAFE_GATES, Op, to_circuit
-from qiskit_magic.synthesis._sites import MAX_INPUT_QUBITS
+from qiskit_magic.model._rotation_layout import RotationLayout
+from qiskit_magic.model._target import Target, input_state
+from qiskit_magic.synthesis import MAX_INPUT_QUBITS, SAFE_GATES, Op, to_circuit
 
 FORMAT = "qiskit-magic-protocol"
 VERSION = 2
@@ -22,8 +19,6 @@ MAX_BYTES = 64 << 20
 
 _HEADER = ("format", "version", "name", "num_outputs")
 _CHECK = ("targets", "idle", "stabilizer", "read_syndrome", "compressed")
-
-P = TypeVar("P")
 
 
 def to_data(layout: Layout, name: str) -> dict[str, Any]:
@@ -34,7 +29,7 @@ def to_data(layout: Layout, name: str) -> dict[str, Any]:
         return data | {"rotations": layout.rotations}
     codes = {code: i for i, code in enumerate(dict.fromkeys(check.code for check in checks))}
     return data | {
-        "target": _target_data(layout.target),
+        "target": layout.target.to_data(),
         "parallel": layout.parallel,
         "codes": [
             {
@@ -52,10 +47,10 @@ def to_data(layout: Layout, name: str) -> dict[str, Any]:
 
 def _version(checks: list[Check]) -> int:
     """The lowest version that holds these checks. A sweep's fingerprints hash the content."""
-    return 2 if any(c.code._is_mixed or not isinstance(c.stabilizer, int) for c in checks) else 1
+    return 2 if any(is_mixed(c.code) or not isinstance(c.stabilizer, int) for c in checks) else 1
 
 
-def write(path: StrPath, layout: Layout, name: str) -> None:
+def write_layout(path: StrPath, layout: Layout, name: str) -> None:
     """Save, with one line for each code, check or rotation."""
 
     def text(value: Any) -> str:
@@ -70,8 +65,8 @@ def write(path: StrPath, layout: Layout, name: str) -> None:
     write_atomic(path, content)
 
 
-def read(path: StrPath, from_checks: Callable[..., P], from_rotations: Callable[..., P]) -> P:
-    """Load, through the same constructors and checks as any other input."""
+def read_layout(path: StrPath) -> tuple[Layout, str | None]:
+    """Load a file, and the name that it gives."""
     content = read_limited(path, MAX_BYTES)
     try:
         data = json.loads(content, object_pairs_hook=_unique_keys)
@@ -93,14 +88,22 @@ def read(path: StrPath, from_checks: Callable[..., P], from_rotations: Callable[
         )
     try:
         validate.integer("version", version, 1, VERSION)
-        if "rotations" in data:
-            _fields("the file", data, *_HEADER, "rotations")
-            return from_rotations(_items(data, "rotations"), data["num_outputs"], name=data["name"])
-        _fields("the file", data, *_HEADER, "target", "parallel", "codes", "checks")
-        options = {"target": _target(data["target"]), "parallel": data["parallel"]}
-        return from_checks(data["num_outputs"], _checks(data), name=data["name"], **options)
+        layout = from_data(data)
+        if not isinstance(data["name"], str | None):
+            raise MagicError(f"name must be text, got {data['name']!r:.60}")
     except MagicError as error:
         raise type(error)(f"{path} is damaged: {error}") from None
+    return layout, data["name"]
+
+
+def from_data(data: dict[str, Any]) -> Layout:
+    """The inverse of `to_data`, through the same constructors and checks as any other input."""
+    if "rotations" in data:
+        _fields("the file", data, *_HEADER, "rotations")
+        return RotationLayout.of_columns(_items(data, "rotations"), data["num_outputs"])
+    _fields("the file", data, *_HEADER, "target", "parallel", "codes", "checks")
+    target = input_state(_target(data["target"]))
+    return CheckLayout.of_checks(data["num_outputs"], target, _checks(data), data["parallel"])
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -137,20 +140,6 @@ def _checks(data: dict[str, Any]) -> list[Check]:
         code = codes[validate.integer(f"the code of check {i}", index, 0, len(codes) - 1)]
         checks.append(Check(code, **dict(zip(_CHECK, values, strict=True))))
     return checks
-
-
-def _target_data(target: Target) -> dict[str, Any]:
-    if target._kind == "h":
-        return {"kind": "h"}
-    if target._kind == "rotation":
-        return {"kind": "rotation", "k": round(math.log2(math.pi / target._angle))}
-    return {
-        "kind": "third_level",
-        "name": target.name,
-        "num_qubits": target.num_qubits,
-        "state": target._state,
-        "unitary": target._unitary,
-    }
 
 
 def _target(data: Any) -> Target | None:

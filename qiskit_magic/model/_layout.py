@@ -1,124 +1,105 @@
 """A protocol worked out in full: what its circuits, its analysis and its samplers all read."""
 
-import functools
+import abc
+import typing
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra._linear import Matrix, rank
-from qiskit_magic.model._check import Check
-from qiskit_magic.model._rotations import Columns, to_matrix
 from qiskit_magic.model._routine import Routine
-from qiskit_magic.model._target import Target
+from qiskit_magic.model._site_matrix import Columns, SiteMatrix
+from qiskit_magic.model._states import MagicState
 
 
-@dataclass(frozen=True)
-class Layout:
-    """Either input states and routines, or a list of rotations.
+class Writer(typing.Protocol):
+    """What a layout writes itself into: a circuit form, say."""
 
-    Site s is the input of state s, and each routine's sites follow. In a rotation list, site j
-    is rotation j.
+    def append_inputs(self) -> None:
+        """The noisy input states."""
+
+    def append_round(self, routines: Sequence[Routine]) -> None:
+        """Checks that run at once."""
+
+    def append_rotations(self) -> None:
+        """A whole rotation list, its check wires included."""
+
+
+class Layout(abc.ABC):
+    """A protocol of either kind: a `CheckLayout` or a `RotationLayout`. It is immutable.
+
+    Attributes:
+        num_outputs: The output qubits.
+        target: The state that comes out.
+        routines: The checks in order, if it has checks.
+        rotations: The wires of each parity rotation, if it has those.
+        parallel: How many checks may run at once.
     """
 
     num_outputs: int
-    target: Target
-    routines: tuple[Routine, ...] = ()
-    rotations: Columns = ()
-    parallel: int = 1
-
-    @classmethod
-    def of_checks(
-        cls, num_outputs: int, target: Target, checks: Sequence[Check], parallel: int
-    ) -> "Layout":
-        """Place each check, or say why it does not fit."""
-        states, rest = divmod(num_outputs, target.num_qubits)
-        if rest:
-            raise MagicError(
-                f"num_outputs counts qubits, so for the target {target.name} it must be a "
-                f"multiple of {target.num_qubits}, got {num_outputs}"
-            )
-        routines, site = [], states
-        for index, check in enumerate(checks):
-            if not isinstance(check, Check):
-                raise MagicError(f"check {index} must be a Check, got {check!r:.60}")
-            if (highest := max(*check.targets, *check.idle, 0)) >= states:
-                raise MagicError(
-                    f"check {index} names output {highest}, which does not exist: the outputs "
-                    f"are 0 to {states - 1}; correct its targets or raise num_outputs"
-                )
-            routine = Routine(check, target, site)
-            routines.append(routine)
-            site += routine.t_count + routine.rotation_count
-        return cls(num_outputs, target, tuple(routines), parallel=parallel)
+    target: MagicState
+    routines: tuple[Routine, ...]
+    rotations: Columns
+    parallel: int
 
     @property
     def num_states(self) -> int:
         """The copies of the target that come out."""
         return self.num_outputs // self.target.num_qubits
 
-    @functools.cached_property
-    def matrix(self) -> Matrix:
-        """A rotation list with a row for each wire."""
-        return to_matrix(self.rotations)
-
-    @functools.cached_property
-    def is_classical(self) -> bool:
-        """Whether every fault just flips outputs and checks, as in a linear code on the sites."""
-        return bool(self.rotations) or (
-            self.target._kind == "h" and all(routine.blocks == 1 for routine in self.routines)
-        )
+    @property
+    @abc.abstractmethod
+    def num_inputs(self) -> int:
+        """The noisy input states, which are the first sites."""
 
     @property
     def input_count(self) -> int:
         """The input sites that are not T gates."""
-        return 0 if self.rotations or self.target._kind == "h" else self.num_states
-
-    @functools.cached_property
-    def rotation_count(self) -> int:
-        """The small-rotation sites."""
-        return sum(routine.rotation_count for routine in self.routines)
-
-    @functools.cached_property
-    def t_count(self) -> int:
-        """The T sites, input states among them."""
-        if self.rotations:
-            return len(self.rotations)
-        return self.num_states - self.input_count + sum(r.t_count for r in self.routines)
-
-    @functools.cached_property
-    def rounds(self) -> list[list[Routine]]:
-        """Runs of at most ``parallel`` consecutive routines that share no output."""
-        rounds: list[list[Routine]] = []
-        busy: set[int] = set()
-        for routine in self.routines:
-            if not rounds or len(rounds[-1]) == self.parallel or busy & set(routine.qubits):
-                rounds.append([])
-                busy = set()
-            rounds[-1].append(routine)
-            busy |= set(routine.qubits)
-        return rounds
+        return 0 if self.target.is_t_type else self.num_inputs
 
     @property
+    @abc.abstractmethod
+    def rotation_count(self) -> int:
+        """The small-rotation sites."""
+
+    @property
+    @abc.abstractmethod
+    def t_count(self) -> int:
+        """The T sites, input states among them."""
+
+    @property
+    def num_sites(self) -> int:
+        """The sites of all three kinds."""
+        return self.t_count + self.input_count + self.rotation_count
+
+    @property
+    @abc.abstractmethod
     def t_depth(self) -> int:
         """Layers of T gates in the encoded form, input states counting as one."""
-        inputs = 0 if self.input_count else 1
-        return inputs + sum(2 * max(r.blocks for r in routines) for routines in self.rounds)
 
+    @property
+    @abc.abstractmethod
+    def is_classical(self) -> bool:
+        """Whether every fault just flips outputs and checks, so that there is a `site_matrix`."""
+
+    @property
+    @abc.abstractmethod
+    def site_matrix(self) -> SiteMatrix:
+        """What each site's fault flips. Only a classical protocol has one."""
+
+    @abc.abstractmethod
     def width(self, compact: bool) -> int:
-        """The qubits of a circuit form."""
-        if self.rotations:
-            wires, length = self.matrix.shape
-            return int(wires if compact else length + wires - rank(self.matrix))
-        lanes = (sum(ancilla_count(r, compact) + 1 for r in routines) for routines in self.rounds)
-        return self.num_outputs + max(lanes, default=0)
+        """The qubits of the compact form, or of the encoded."""
 
+    @abc.abstractmethod
     def check_bits(self, compact: bool) -> int:
-        """The size of ``check``. A routine has its syndrome reads, then its control."""
-        if self.rotations:
-            return self.width(compact) - self.num_outputs
-        return sum(r.reads * ancilla_count(r, compact) + 1 for r in self.routines)
+        """The size of the register ``check`` in that form."""
 
+    @abc.abstractmethod
+    def write(self, writer: Writer) -> None:
+        """Hand a writer the protocol's parts, in order."""
 
-def ancilla_count(routine: Routine, compact: bool) -> int:
-    """The qubits that a routine's block needs beside its outputs and its control."""
-    return len(routine.code.stabilizers) * (1 if compact else 2)
+    @abc.abstractmethod
+    def parts(self) -> "list[tuple[Layout, Sequence[int]]]":
+        """Each input state, check or rotation list as a protocol of its own, with its states."""
+
+    @abc.abstractmethod
+    def describe_site(self, site: int, flips: int = 1) -> str:
+        """A site in words. ``flips`` has a bit for each W that a faulty input flips."""

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 import stim
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic.algebra._bits import ones
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.algebra import ones
 from qiskit_magic.model._layout import Layout
 from qiskit_magic.model._routine import Effect, Routine
-from qiskit_magic.model._target import Target
+from qiskit_magic.model._states import MagicState
 
 MAX_DENSE_QUBITS = 16
 
@@ -52,9 +52,9 @@ def measured_sides(routine: Routine, rotations: int) -> tuple[Paulis, Paulis]:
 
 
 @functools.lru_cache(maxsize=4096)
-def error_tableau(target: Target, x: int, z: int) -> stim.Tableau:
+def error_tableau(target: MagicState, x: int, z: int) -> stim.Tableau:
     """A Pauli on one copy of the target, as a Clifford in the target's frame."""
-    return stim.Tableau.from_unitary_matrix(target._in_frame(x, z), endian="little")
+    return stim.Tableau.from_unitary_matrix(target.in_frame(x, z), endian="little")
 
 
 class Outputs:
@@ -66,7 +66,7 @@ class Outputs:
     @staticmethod
     def ideal(layout: Layout) -> "Outputs":
         """The state before any fault."""
-        return (_Dense if layout.target._kind == "rotation" else _Stabilizer)(layout)
+        return (_Stabilizer if layout.target.is_third_level else _Dense)(layout)
 
     def flip(self, qubits: int) -> None:
         """Flip the W's whose bits are set, as faulty input states do."""
@@ -183,7 +183,7 @@ class _Dense(Outputs):
         return probability
 
     def _lab_pauli(self, state: int, x: int, z: int) -> None:
-        self._gate(state, self.target._in_frame(x, z))
+        self._gate(state, self.target.in_frame(x, z))
 
 
 def _weight(amplitudes: Any) -> float:

@@ -1,27 +1,23 @@
-"""Lists of parity rotations: their output state, their Clifford correction, and doubling.
+"""Lists of parity rotations: their output state and their Clifford correction.
 
 Rotations by π/4 on parities of wires in |+⟩ give the phase exp(iπf/4), where modulo 8
 f = Σ a_i·x_i − 2 Σ b_ij·x_i·x_j + 4 Σ c_ijk·x_i·x_j·x_k, and a, b and c count the rotations
 that hold those wires. A term with an even count is a Clifford.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._linear import Matrix, multiply
-from qiskit_magic.model._routine import Routine
-from qiskit_magic.model._target import H_STATE, Target
-from qiskit_magic.synthesis._gates import Op, Ops, to_ops
-from qiskit_magic.synthesis._sites import T_ANGLE
+from qiskit_magic._base import MagicError, SizeLimitError, validate
+from qiskit_magic.algebra import Matrix, multiply
+from qiskit_magic.model._site_matrix import Columns, SiteMatrix
+from qiskit_magic.model._states import H_STATE, DiagonalState, MagicState
+from qiskit_magic.synthesis import T_ANGLE, Op, Ops, to_ops
 
 MAX_WIRES = 256
 MAX_ROTATIONS = 4096
-
-Columns = tuple[tuple[int, ...], ...]
 
 
 def check_size(wires: int, rotations: int) -> None:
@@ -54,16 +50,8 @@ def checked_columns(columns: Iterable[Iterable[int]], num_outputs: int) -> Colum
     return result
 
 
-def to_matrix(columns: Columns) -> Matrix:
-    """A row for each wire and a column for each rotation."""
-    matrix = np.zeros((max(map(max, columns)) + 1, len(columns)), dtype=np.uint8)
-    for j, column in enumerate(columns):
-        matrix[list(column), j] = 1
-    return matrix
-
-
 def to_columns(matrix: Matrix) -> Columns:
-    """The inverse of `to_matrix`."""
+    """The rows of each column."""
     return tuple(tuple(map(int, np.flatnonzero(column))) for column in matrix.T)
 
 
@@ -77,9 +65,9 @@ def odd_terms(matrix: Matrix) -> list[tuple[int, ...]]:
     return sorted(terms, key=lambda term: (len(term), term))
 
 
-def output_state(columns: Columns, num_outputs: int) -> Target:
+def output_state(columns: Columns, num_outputs: int) -> MagicState:
     """The state left on the outputs: T, CS or CCZ for each odd term, applied to |+…+⟩."""
-    terms = odd_terms(to_matrix(columns))
+    terms = odd_terms(SiteMatrix(columns, num_outputs).dense)
     for term in terms:
         if term[-1] >= num_outputs:
             count = sum(set(term) <= set(column) for column in columns)
@@ -98,7 +86,7 @@ def output_state(columns: Columns, num_outputs: int) -> Target:
         getattr(circuit, gates[len(term)])(*term)
     name = "·".join(gates[len(term)].upper() for term in terms) if len(terms) < 5 else "diagonal"
     plus = tuple(Op("h", (wire,)) for wire in range(num_outputs))
-    return Target._of(name, "diagonal", num_outputs, plus, to_ops(circuit))
+    return DiagonalState(name, num_outputs, plus, to_ops(circuit))
 
 
 def correction(matrix: Matrix) -> Ops:
@@ -128,28 +116,3 @@ def triorthogonal_columns(matrix: Matrix) -> tuple[Columns, int]:
             "add the logical rows to the checks"
         )
     return to_columns(np.vstack([matrix[odd], matrix[~odd & matrix.any(axis=1)]])), int(odd.sum())
-
-
-def doubled_matrix(num_outputs: int, routines: Sequence[Routine]) -> Matrix:
-    """Bravyi and Cross's doubling, check by check: a triorthogonal matrix, outputs first.
-
-    Its columns are the protocol's sites. Each check adds its stabilizers and logical operators
-    twice over, and one row for its control. For one output, the check rows span a triply even
-    code if every code is doubly even and each step's length adds to the last in a multiple of 8.
-    """
-    matrix = np.eye(num_outputs, dtype=np.uint8)
-    for routine in routines:
-        code, targets = routine.code, list(routine.qubits)
-        (rows, length), s = matrix.shape, code.stabilizers
-        check_size(rows + len(s) + 1, length + 2 * code.n)
-        logical = np.zeros((rows, code.n))
-        logical[targets] = code.magic_basis
-        control = matrix[targets].sum(axis=0, keepdims=True) % 2
-        matrix = np.block(
-            [
-                [matrix, logical, logical],
-                [np.zeros((len(s), length)), s, s],
-                [control, np.ones((1, code.n)), np.zeros((1, code.n))],
-            ]
-        ).astype(np.uint8)
-    return matrix

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra._bits import to_ints
-from qiskit_magic.codes._inner import InnerCode
+from qiskit_magic._base import MagicError
+from qiskit_magic.algebra import to_ints
+from qiskit_magic.codes import InnerCode, narrowed
 from qiskit_magic.model._check import Check
 from qiskit_magic.model._seating import Seat, seating
-from qiskit_magic.model._target import Target
+from qiskit_magic.model._states import MagicState
 
 
 class Effect(NamedTuple):
@@ -40,12 +40,12 @@ class Routine:
     """
 
     check: Check
-    target: Target
+    target: MagicState
     first_site: int
 
     def __post_init__(self) -> None:
         check, target = self.check, self.target
-        if target._kind != "h" and (check.code.is_normal or check.compressed):
+        if not target.is_t_type and (check.code.is_normal or check.compressed):
             raise MagicError(
                 f"the target {target.name} is measured between two controlled swaps, "
                 "which takes a hyperbolic code and an uncompressed check"
@@ -102,7 +102,7 @@ class Routine:
     @property
     def code(self) -> InnerCode:
         """The check's code with its spare logical qubits fixed."""
-        return _narrowed(self.check.code, len(self.qubits))
+        return narrowed(self.check.code, len(self.qubits))
 
     @property
     def pairs(self) -> list[tuple[int, int]]:
@@ -138,7 +138,22 @@ class Routine:
     @property
     def rotation_count(self) -> int:
         """The number of small-rotation sites."""
-        return len(self.pairs) if self.target._kind == "rotation" else 0
+        return 0 if self.target.is_third_level else len(self.pairs)
+
+    @property
+    def sites(self) -> range:
+        """All of its sites."""
+        return range(self.first_site, self.first_site + self.t_count + self.rotation_count)
+
+    @property
+    def operator(self) -> str:
+        """The indices of the W's that it measures, as labels show them: "1", or "0,2"."""
+        a = self.check.stabilizer
+        return str(a) if isinstance(a, int) else ",".join(map(str, a))
+
+    def ancilla_count(self, compact: bool) -> int:
+        """The qubits that its block needs beside its outputs and its control."""
+        return len(self.code.stabilizers) * (1 if compact else 2)
 
     def block_site(self, block: int) -> int:
         """The index of a block's first site."""
@@ -171,8 +186,3 @@ class Routine:
             if not last:
                 result += [(0, Effect(rotations=1 << i)) for i in range(self.rotation_count)]
         return result
-
-
-@functools.lru_cache(maxsize=1024)
-def _narrowed(code: InnerCode, k: int) -> InnerCode:
-    return code._narrowed(k)

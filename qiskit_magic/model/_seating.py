@@ -13,8 +13,8 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.model._target import Target
+from qiskit_magic._base import MagicError
+from qiskit_magic.model._states import MagicState
 
 
 class Seat(NamedTuple):
@@ -26,7 +26,7 @@ class Seat(NamedTuple):
 
 
 @functools.lru_cache(maxsize=256)
-def seating(target: Target, a: int, b: int) -> tuple[Seat, ...]:
+def seating(target: MagicState, a: int, b: int) -> tuple[Seat, ...]:
     """The seats in which a state's W(b) acts as W(a), sign included.
 
     Error rates depend on the choice, so saved protocols rely on this order of preference: the
@@ -35,7 +35,7 @@ def seating(target: Target, a: int, b: int) -> tuple[Seat, ...]:
     qubits = range(target.num_qubits)
     if a == b:
         return tuple(map(Seat, qubits))
-    wanted, own = Operator(target._conjugated_z(a)), Operator(target._conjugated_z(b))
+    wanted, own = Operator(target.conjugated_z(a)), Operator(target.conjugated_z(b))
     options = itertools.product(
         itertools.permutations(qubits), itertools.product((False, True), repeat=len(qubits))
     )

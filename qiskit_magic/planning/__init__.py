@@ -1,1 +1,26 @@
-"""Choosing, searching for and concatenating protocols."""
+"""The fewest T gates for a target error, with perfect Cliffords.
+
+Public: `plan`, `Plan`, `tradeoff`, `Tradeoff`, `TradeoffRow`.
+
+It uses catalogue, analysis and what those use.
+"""
+
+from qiskit_magic.planning._footprint import Footprint, as_factory, footprint, tiles
+from qiskit_magic.planning._plan import Plan
+from qiskit_magic.planning._planner import MAX_ROUNDS, plan
+from qiskit_magic.planning._tradeoff import Step, Tradeoff, TradeoffRow, chart_of, tradeoff
+
+__all__ = [
+    "MAX_ROUNDS",
+    "Footprint",
+    "Plan",
+    "Step",
+    "Tradeoff",
+    "TradeoffRow",
+    "as_factory",
+    "chart_of",
+    "footprint",
+    "plan",
+    "tiles",
+    "tradeoff",
+]

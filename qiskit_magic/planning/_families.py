@@ -7,11 +7,16 @@ outputs are left out, since their exact analysis takes seconds.
 import functools
 from collections.abc import Iterator
 
-from qiskit_magic.catalogue._grids import Grid, Layer
-from qiskit_magic.catalogue._h_codes import bravyi_haah_protocol, multilevel_protocol
-from qiskit_magic.catalogue._names import get_protocol, list_protocols
-from qiskit_magic.catalogue._winners import WINNERS
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.catalogue import (
+    WINNERS,
+    Grid,
+    Layer,
+    bravyi_haah_protocol,
+    get_protocol,
+    list_protocols,
+    multilevel_protocol,
+)
+from qiskit_magic.protocols import Protocol, as_layout
 
 _OTHER_TARGETS = ("ccz", "toffoli", "controlled-s", "rotation")
 """These entries are not even built: that loads Qiskit's transpiler, which takes a second."""
@@ -50,6 +55,6 @@ def _grids() -> Iterator[Grid]:
 def built_in_protocols() -> tuple[Protocol, ...]:
     """Every built-in candidate."""
     names = (name for name in list_protocols() if not name.startswith(_OTHER_TARGETS))
-    catalogue = (p for p in map(get_protocol, names) if p.target._kind == "h")
+    catalogue = (p for p in map(get_protocol, names) if as_layout(p).target.is_t_type)
     h_codes = (multilevel_protocol(k) for k in (8, 10, 12, 14, 22, 26, 30, 36, 44))
     return (*catalogue, *h_codes, *bravyi_haah_protocols(), *(g.build() for g in _grids()))

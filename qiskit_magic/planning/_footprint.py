@@ -9,9 +9,10 @@ lists the assumptions.
 import math
 from typing import NamedTuple
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
 from qiskit_magic.planning._plan import Plan, as_plan
 from qiskit_magic.planning._pool import analysis_of, cautious_figures
+from qiskit_magic.protocols import as_layout
 
 _DELIVERY_STEPS = 2
 
@@ -56,7 +57,7 @@ def footprint(plan: Plan, t_error: float, tile_error: float) -> Footprint:
                 "a higher input_error"
             )
         steps = protocol.t_count * (1 + wait) + _DELIVERY_STEPS * protocol.num_outputs
-        steps += protocol._layout.check_bits(plan.form == "compact")
+        steps += as_layout(protocol).check_bits(plan.form == "compact")
         error = min(0.5, found.error + _block(qubits) * steps * tile_error)
         wait = steps / found.acceptance
     return Footprint(wait / plan._batch, error)

@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._report import Reportable, Table
+from qiskit_magic._base import MagicError, Reportable, Table
 from qiskit_magic.planning._pool import analysis_of, cautious_figures, figures, width
 from qiskit_magic.planning._search import fit_copies
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol
 
 
 class Plan(Reportable):

@@ -5,14 +5,13 @@ import math
 import warnings
 from collections.abc import Iterable, Sequence
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.analysis.floor._floor import clifford_floor
+from qiskit_magic._base import MagicError, SizeLimitError, validate
+from qiskit_magic.analysis import clifford_floor
 from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
 from qiskit_magic.planning._plan import Plan
 from qiskit_magic.planning._pool import Pool, analysis_of, figures, width
 from qiskit_magic.planning._search import Goal, Search
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol, as_layout
 
 MAX_ROUNDS = 3
 MAX_PROTOCOLS = 300
@@ -95,7 +94,7 @@ def _checked_protocols(protocols: Iterable[Protocol], built_in: bool) -> list[Pr
                 f"each of protocols must be a Protocol, got {p!r:.60}; "
                 "get_protocol(name) gives one from the catalogue"
             )
-        if p.target._kind != "h":
+        if not as_layout(p).target.is_t_type:
             raise MagicError(
                 f"plans are for T-type states, but {p.name} makes {p.target.name}; leave it out"
             )

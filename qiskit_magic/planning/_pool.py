@@ -15,12 +15,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qiskit_magic.algebra._weights import macwilliams, weight_enumerator
-from qiskit_magic.analysis._analysis import Analysis, analyze
-from qiskit_magic.analysis.faults._leading import TOLERANCE
-from qiskit_magic.codes._inner import InnerCode
-from qiskit_magic.model._layout import Layout
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.algebra import macwilliams, weight_enumerator
+from qiskit_magic.analysis import TOLERANCE, Analysis, analyze, marginal_prefactor
+from qiskit_magic.codes import InnerCode
+from qiskit_magic.model import Layout
+from qiskit_magic.protocols import Protocol, as_layout
 
 _QUICK_ROWS = 20
 _ROUNDING = 1 - 1e-9
@@ -83,7 +82,7 @@ def _known_harm(layout: Layout) -> tuple[int, float]:
 def _watched_sites(layout: Layout) -> tuple[int, int]:
     """M and L."""
     if layout.rotations:
-        return int(layout.matrix[layout.num_outputs :].any(axis=0).sum()), layout.t_count
+        return int(layout.site_matrix.dense[layout.num_outputs :].any(axis=0).sum()), layout.t_count
     watched = sum(
         2 * r.blocks * int(r.code.stabilizers[:, list(r.noisy)].any(axis=0).sum())
         for r in layout.routines
@@ -97,12 +96,12 @@ class Pool:
     def __init__(self, protocols: Iterable[Protocol], form: str) -> None:
         self.protocols = list(dict.fromkeys(protocols))
         rows = [
-            (width(p, form), p.num_outputs, p.t_count, *_watched_sites(p._layout))
+            (width(p, form), p.num_outputs, p.t_count, *_watched_sites(as_layout(p)))
             for p in self.protocols
         ]
         columns = np.array(rows, dtype=float).T
         self.widths, self.outputs, self.sites, self._watched, self._largest = columns
-        known = [_known_harm(p._layout) for p in self.protocols]
+        known = [_known_harm(as_layout(p)) for p in self.protocols]
         self._order, self._harm = np.array(known, dtype=float).T
         self._tight: set[int] = set()
 
@@ -118,10 +117,6 @@ class Pool:
         if index in self._tight:
             return False
         r = analysis_of(self.protocols[index])
-        if r.is_exact:
-            harm = float(r.marginal_error_series(r.order)[r.order])
-        else:
-            harm = r._lightest.bad_outputs / r.protocol.num_outputs
-        self._order[index], self._harm[index] = r.order, harm
+        self._order[index], self._harm[index] = r.order, marginal_prefactor(r)
         self._tight.add(index)
         return True

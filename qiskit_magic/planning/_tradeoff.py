@@ -6,14 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic.catalogue._names import get_protocol
+from qiskit_magic._base import MagicError, Reportable, Table, json_of, validate
+from qiskit_magic.catalogue import get_protocol
 from qiskit_magic.planning._families import bravyi_haah_protocols
 from qiskit_magic.planning._plan import Plan
 from qiskit_magic.planning._planner import MAX_ROUNDS, Planner, checked_budget, checked_target
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol
 
 SERIES = {
     "baseline": "Bravyi–Kitaev + Bravyi–Haah",
@@ -97,7 +95,7 @@ class Tradeoff(Reportable):
     def _figures(self) -> list[dict[str, Any]]:
         return [
             {
-                key: value._figures() if isinstance(value, Plan) else value
+                key: json_of(value) if isinstance(value, Plan) else value
                 for key, value in (row._asdict() | {"baseline": baseline}).items()
             }
             for row, baseline in zip(self.rows, self.baselines, strict=True)
@@ -135,6 +133,32 @@ class Tradeoff(Reportable):
         if self._planners["best"].form != "compact":
             notes.append("The best plan is in the wider encoded form; ask for compact to match it.")
         return Table(self._title, rows, header, notes)
+
+
+class Curve(NamedTuple):
+    """One series of a trade-off: its plan at each row, and its cost everywhere between them."""
+
+    label: str
+    plans: Sequence[Plan | None]
+    steps: list[Step]
+
+
+class Chart(NamedTuple):
+    """What a plot of a trade-off shows. ``places`` are the rows' budgets, or else their targets."""
+
+    title: str
+    by_qubits: bool
+    places: list[Any]
+    curves: list[Curve]
+
+
+def chart_of(tradeoff: Tradeoff) -> Chart:
+    """The series of a trade-off, the baseline first."""
+    curves = [
+        Curve(f"{name}, {tradeoff._planners[key].form}", tradeoff._plans(key), tradeoff._steps(key))
+        for key, name in SERIES.items()
+    ]
+    return Chart(tradeoff._title, tradeoff._by_qubits, tradeoff._places(), curves)
 
 
 def tradeoff(

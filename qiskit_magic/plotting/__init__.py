@@ -1,5 +1,11 @@
-"""Figures, as Matplotlib objects."""
+"""Figures and drawings, as Matplotlib objects or as text.
+
+The names in ``__all__`` are public. ``__init__.pyi`` also has those for the command, and each
+loads on first use. It is a leaf, which may use any package but the other leaves and cli.
+"""
 
 import lazy_loader
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
+
+__all__ = ["circuit_text", "plot_circuit", "plot_errors", "plot_sweep", "plot_tradeoff"]

@@ -8,14 +8,11 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, ControlledGate, Gate
 from qiskit.circuit.tools import pi_check
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError, import_extra
-from qiskit_magic.circuits._blocks import BLOCK_NAMES, INPUT, READOUT
-from qiskit_magic.circuits._encoded import EncodedBuilder
-from qiskit_magic.model._routine import Routine
-from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.synthesis._gates import ROTATIONS
-from qiskit_magic.synthesis._sites import ROTATION_LABEL, T_ANGLE, T_LABELS
+from qiskit_magic._base import MagicError, SizeLimitError, import_extra, validate
+from qiskit_magic.circuits import BLOCK_NAMES, INPUT, READOUT, EncodedBuilder
+from qiskit_magic.model import Routine
+from qiskit_magic.protocols import Protocol, as_layout
+from qiskit_magic.synthesis import ROTATION_LABEL, ROTATIONS, T_ANGLE, T_LABELS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -119,7 +116,7 @@ def _fan_out(items: list[CircuitInstruction]) -> CircuitInstruction:
 def with_boxes(protocol: Protocol, readout: bool = True, output: str = "H") -> QuantumCircuit:
     """The encoded form with a box for each encoder and decoder. It can only be drawn."""
     _check_size(protocol.num_qubits, protocol.t_count)
-    circuit = _BoxBuilder(protocol._layout).build(readout, output)
+    circuit = _BoxBuilder(as_layout(protocol)).build(readout, output)
     circuit.name = protocol.name
     return circuit
 

@@ -7,12 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.aer._simulate import Simulation
-from qiskit_magic.analysis._analysis import analyze
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.aer import Simulation
+from qiskit_magic.analysis import analyze
 from qiskit_magic.plotting._figure import axes_or_new, color, literal
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol
 
 
 def plot_errors(

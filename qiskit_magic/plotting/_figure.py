@@ -9,8 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._files import StrPath, write_atomic
+from qiskit_magic._base import StrPath, validate, write_atomic
 
 FORMATS = ("png", "pdf", "svg")
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogLocator
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.planning._tradeoff import SERIES, Step, Tradeoff
+from qiskit_magic._base import MagicError
+from qiskit_magic.planning import Step, Tradeoff, chart_of
 from qiskit_magic.plotting._figure import axes_or_new, color
 
 
@@ -26,12 +26,11 @@ def plot_tradeoff(tradeoff: Tradeoff, *, ax: Axes | None = None) -> Figure:
     if not isinstance(tradeoff, Tradeoff):
         raise MagicError(f"tradeoff must be what tradeoff() returns, got {tradeoff!r:.60}")
     figure, ax = axes_or_new(ax)
-    places = tradeoff._places()
-    for index, (key, name) in enumerate(SERIES.items()):
-        plans, steps = tradeoff._plans(key), tradeoff._steps(key)
+    title, by_qubits, places, curves = chart_of(tradeoff)
+    for index, (name, plans, steps) in enumerate(curves):
         style: dict[str, Any] = {"color": color(index), "zorder": 3 if index < 2 else 2}
         width, size = (2, 6) if index < 2 else (0.8, 3)
-        label = f"{name}, {tradeoff._planners[key].form}" + " (out of reach)" * (not steps)
+        label = name + " (out of reach)" * (not steps)
         ax.plot(*_corners(steps), linewidth=width, label=label, **style)
         if rough := [(s.plan.cost, s.low, s.high) for s in steps if not s.plan.is_exact]:
             dashes = {"linestyles": [(0, (1, 2))], "linewidth": width, "zorder": style["zorder"]}
@@ -47,14 +46,14 @@ def plot_tradeoff(tradeoff: Tradeoff, *, ax: Axes | None = None) -> Figure:
                 x, y = np.transpose(points)
                 ax.plot(x, y, "so^v"[index], markersize=size, markerfacecolor=face, **style)
     ax.update_datalim([(place, 1) for place in places], updatey=False)
-    if not any(any(tradeoff._plans(key)) for key in SERIES):
+    if not any(any(curve.plans) for curve in curves):
         ax.set_ylim(1, 1000)
     ax.set(xscale="log", yscale="log", ylabel="noisy T per accepted output")
-    ax.set_title(tradeoff._title, fontsize="medium")
-    ax.set_xlabel("qubit budget" if tradeoff._by_qubits else "target error per output")
+    ax.set_title(title, fontsize="medium")
+    ax.set_xlabel("qubit budget" if by_qubits else "target error per output")
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
-    if tradeoff._by_qubits and 4 <= max(places) / min(places) <= 1000:
+    if by_qubits and 4 <= max(places) / min(places) <= 1000:
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
         ax.xaxis.set_minor_formatter("")
     ax.legend(fontsize="small")

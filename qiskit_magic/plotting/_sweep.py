@@ -8,13 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._files import StrPath
-from qiskit_magic.analysis._analysis import analyze
+from qiskit_magic._base import MagicError, StrPath, validate
+from qiskit_magic.analysis import analyze
 from qiskit_magic.plotting._figure import axes_or_new, color, literal
-from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.sweeps._result import Point, Sweep
+from qiskit_magic.protocols import Protocol
+from qiskit_magic.sweeps import Point, Sweep, labels_of, protocol_of
 
 QUANTITIES = {"output_error": "output error, given acceptance", "acceptance": "acceptance"}
 
@@ -46,7 +44,7 @@ def plot_sweep(
     if not isinstance(sweep, Sweep):
         raise MagicError(f"sweep must be a sweep's result or its file, got {sweep!r:.60}")
     series: dict[str, list[Point]] = {}
-    for label, point in zip(sweep._labels(), sweep, strict=True):
+    for label, point in zip(labels_of(sweep), sweep, strict=True):
         if point.eps and not math.isnan(getattr(point.samples, quantity)):
             series.setdefault(label, []).append(point)
     if not series:
@@ -63,7 +61,7 @@ def plot_sweep(
         legend.append(Line2D([], [], color=color(index), linewidth=4, label=literal(label)))
     ax.set_ylim(ax.get_ylim())  # the curves may run far below anything sampled
     for index, points in enumerate(series.values()):
-        if exact and (protocol := sweep._protocol(points[0])):
+        if exact and (protocol := protocol_of(sweep, points[0])):
             curves |= _draw_curve(ax, protocol, points, quantity, color(index))
     for engine in dict.fromkeys(point.engine for points in series.values() for point in points):
         marker = _MARKERS.get(engine, "x")

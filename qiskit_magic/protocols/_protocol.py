@@ -6,21 +6,33 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic._base._files import StrPath
-from qiskit_magic._base._rates import ARGUMENTS, Rates
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic.algebra._matrix import binary_matrix
-from qiskit_magic.circuits._forms import FORMS
-from qiskit_magic.codes._inner import InnerCode
-from qiskit_magic.codes._outer import OuterCode
-from qiskit_magic.model import _json, _rotations
-from qiskit_magic.model._check import Check
-from qiskit_magic.model._layout import Layout
-from qiskit_magic.model._target import H_STATE, Target
+from qiskit_magic._base import (
+    ARGUMENTS,
+    MagicError,
+    Rates,
+    Reportable,
+    SizeLimitError,
+    StrPath,
+    Table,
+    validate,
+)
+from qiskit_magic.algebra import binary_matrix
+from qiskit_magic.circuits import FORMS
+from qiskit_magic.codes import InnerCode, OuterCode
+from qiskit_magic.model import (
+    Check,
+    CheckLayout,
+    Layout,
+    RotationLayout,
+    Target,
+    as_target,
+    check_size,
+    input_state,
+    read_layout,
+    triorthogonal_columns,
+    write_layout,
+)
 
-MAX_OUTPUTS = 100_000
 MAX_CIRCUIT_SITES = 1_000_000
 
 
@@ -55,12 +67,7 @@ class Protocol(Reportable):
         parallel: int = 1,
         name: str | None = None,
     ) -> None:
-        num_outputs = validate.integer("num_outputs", num_outputs, 1, MAX_OUTPUTS)
-        if not isinstance(checks, Iterable):
-            raise MagicError(f"checks must be a list of Check objects, got {checks!r:.60}")
-        parallel = validate.integer("parallel", parallel, 1)
-        checks = validate.items("checks", checks)
-        self._fill(Layout.of_checks(num_outputs, _checked(target), checks, parallel), name)
+        self._fill(CheckLayout.of_checks(num_outputs, input_state(target), checks, parallel), name)
 
     @classmethod
     def _of(cls, layout: Layout, name: str | None) -> "Protocol":
@@ -93,7 +100,7 @@ class Protocol(Reportable):
                 "from_codes takes an InnerCode and then an OuterCode, "
                 f"got {type(inner).__name__} and {type(outer).__name__}"
             )
-        width, checks = _checked(target).num_qubits, []
+        width, checks = input_state(target).num_qubits, []
         for a in range(width):
             for index, row in enumerate(outer.matrix):
                 try:
@@ -115,15 +122,12 @@ class Protocol(Reportable):
         >>> Protocol.from_rotations(columns, 3).target
         <Target CCZ>
         """
-        num_outputs = validate.integer("num_outputs", num_outputs, 1)
-        rotations = _rotations.checked_columns(columns, num_outputs)
-        target = _rotations.output_state(rotations, num_outputs)
-        return cls._of(Layout(num_outputs, target, rotations=rotations), name)
+        return cls._of(RotationLayout.of_columns(columns, num_outputs), name)
 
     @classmethod
     def from_triorthogonal(cls, matrix: Any, *, name: str | None = None) -> "Protocol":
         """Bravyi and Haah's protocol: rows of odd weight are outputs, and the others checks."""
-        columns, outputs = _rotations.triorthogonal_columns(binary_matrix("matrix", matrix))
+        columns, outputs = triorthogonal_columns(binary_matrix("matrix", matrix))
         return cls.from_rotations(columns, outputs, name=name)
 
     @property
@@ -134,7 +138,7 @@ class Protocol(Reportable):
     @property
     def target(self) -> Target:
         """The state that comes out."""
-        return self._layout.target
+        return as_target(self._layout.target)
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -196,7 +200,10 @@ class Protocol(Reportable):
             output: For T-type states, "H" gives |H⟩ and "T" gives Qiskit's T|+⟩.
         """
         builder = FORMS[validate.choice("form", form, FORMS)]
-        if validate.choice("output", output, ("H", "T")) == "T" and self.target != H_STATE:
+        if (
+            validate.choice("output", output, ("H", "T")) == "T"
+            and not self._layout.target.is_t_type
+        ):
             raise MagicError(f'output="T" is for T-type states; this target is {self.target.name}')
         if self.t_count > MAX_CIRCUIT_SITES:
             raise SizeLimitError(
@@ -215,21 +222,18 @@ class Protocol(Reportable):
         """
         if not self.checks or not self._layout.is_classical:
             raise MagicError("doubling needs a protocol of checks that all have normal codes")
-        _rotations.check_size(self.num_outputs, self.t_count)
-        matrix = _rotations.doubled_matrix(self.num_outputs, self._layout.routines)
-        return self.from_triorthogonal(matrix, name=f"doubled-{self.name}")
+        check_size(self.num_outputs + self._layout.check_bits(compact=True), self.t_count)
+        columns = self._layout.site_matrix.columns
+        return self.from_rotations(columns, self.num_outputs, name=f"doubled-{self.name}")
 
     def save(self, path: StrPath) -> None:
         """Write the protocol as versioned JSON, replacing the file in one step."""
-        _json.write(path, self._layout, self.name)
+        write_layout(path, self._layout, self.name)
 
     @classmethod
     def load(cls, path: StrPath) -> "Protocol":
         """Read a file that `save` wrote."""
-        return _json.read(path, cls, cls.from_rotations)
-
-    def _renamed(self, name: str) -> "Protocol":
-        return self._of(self._layout, name)
+        return cls._of(*read_layout(path))
 
     def _figures(self) -> dict[str, Any]:
         """The name and sizes, for JSON output."""
@@ -260,14 +264,9 @@ class Protocol(Reportable):
         return f"<Protocol {self.name!r}: {self.t_count} T to {self.num_states} {self.target.name}>"
 
 
-def _checked(target: Target | None) -> Target:
-    if target is None:
-        return H_STATE
-    if not isinstance(target, Target):
-        raise MagicError(f"target must be a Target, got {target!r:.60}")
-    if target._kind == "diagonal":  # the output of a rotation list
-        return Target(*target._circuits(), name=target.name)
-    return target
+def renamed(protocol: Protocol, name: str) -> Protocol:
+    """The same protocol under another name."""
+    return protocol._of(protocol._layout, name)
 
 
 def as_layout(protocol: object) -> Layout:

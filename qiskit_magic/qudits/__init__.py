@@ -1,15 +1,17 @@
 """Distillation for qudits of odd prime dimension p (arXiv:1703.07847, Appendices D and E).
 
 Gates and circuits are Cirq's, and need the ``qudits`` extra. The rest works without it.
+The names in ``__all__`` are public. It is a leaf, on codes and on the series of analysis.
 """
 
-from qiskit_magic.algebra._odd_forms import SymmetricForm, WittClass
+from qiskit_magic.algebra import SymmetricForm, WittClass
 from qiskit_magic.qudits._analysis import Analysis, analyze
 from qiskit_magic.qudits._check import Check
 from qiskit_magic.qudits._families import random_code, reed_muller
 from qiskit_magic.qudits._gates import gate, magic_state
 from qiskit_magic.qudits._injection import conversion, injection, t_classes
 from qiskit_magic.qudits._inner import InnerCode
+from qiskit_magic.qudits._inner import code_label as code_label
 from qiskit_magic.qudits._protocol import Protocol
 
 __all__ = [

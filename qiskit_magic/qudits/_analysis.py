@@ -8,11 +8,8 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic.analysis._series import Number, simplest, term
-from qiskit_magic.analysis._threshold import find_threshold
+from qiskit_magic._base import MagicError, Reportable, Table, validate
+from qiskit_magic.analysis import Number, find_threshold, simplest, term
 from qiskit_magic.qudits._dual_sum import probabilities
 from qiskit_magic.qudits._protocol import Protocol
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra._linear import Matrix
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.algebra import Matrix
 from qiskit_magic.qudits._inner import InnerCode
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qiskit_magic._base._errors import import_extra
-from qiskit_magic.algebra._linear import Matrix
+from qiskit_magic._base import import_extra
+from qiskit_magic.algebra import Matrix
 from qiskit_magic.qudits._phases import DIAGONAL, gate_order, phases
 
 if TYPE_CHECKING:

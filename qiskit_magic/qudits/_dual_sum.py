@@ -18,9 +18,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq_poly, fmpz_poly
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic.algebra._linear import Matrix
-from qiskit_magic.algebra._odd_weights import check_listing, shifted_enumerators
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.algebra import Matrix, check_listing, shifted_enumerators
 from qiskit_magic.qudits._check import Check
 from qiskit_magic.qudits._protocol import Protocol
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic.algebra._linear import Matrix, pivots, row_basis
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.algebra import Matrix, pivots, row_basis
 
 MAX_GATES = 1_000_000
 

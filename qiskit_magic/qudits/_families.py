@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._linear import Matrix, multiply, null_space
-from qiskit_magic.algebra._odd_field import MAX_LENGTH, check_length, odd_prime
-from qiskit_magic.algebra._random import generator
+from qiskit_magic._base import MagicError, SizeLimitError, validate
+from qiskit_magic.algebra import (
+    MAX_LENGTH,
+    Matrix,
+    check_length,
+    generator,
+    multiply,
+    null_space,
+    odd_prime,
+)
 from qiskit_magic.qudits._inner import InnerCode
 
 

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, import_extra
-from qiskit_magic.algebra._odd_field import odd_prime
+from qiskit_magic._base import MagicError, import_extra, validate
+from qiskit_magic.algebra import odd_prime
 from qiskit_magic.qudits._phases import gate_order, phases
 
 if TYPE_CHECKING:

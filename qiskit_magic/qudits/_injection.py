@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from qiskit_magic._base._errors import MagicError, import_extra
-from qiskit_magic.algebra._odd_field import odd_prime
+from qiskit_magic._base import MagicError, import_extra
+from qiskit_magic.algebra import odd_prime
 from qiskit_magic.qudits._gates import gate, load_cirq, magic_index
 
 if TYPE_CHECKING:

@@ -6,20 +6,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._files import StrPath, read_limited
-from qiskit_magic.algebra._linear import Matrix, independent_rows, multiply, null_space
-from qiskit_magic.algebra._odd_field import (
+from qiskit_magic._base import MagicError, StrPath, read_limited, validate
+from qiskit_magic.algebra import (
+    Matrix,
     check_length,
+    check_listing,
     field_matrix,
+    independent_rows,
+    macwilliams,
+    multiply,
+    null_space,
     odd_prime,
+    quotient_basis,
     read_only,
+    shifted_enumerators,
 )
-from qiskit_magic.algebra._odd_forms import quotient_basis
-from qiskit_magic.algebra._odd_weights import check_listing, shifted_enumerators
-from qiskit_magic.algebra._weights import macwilliams
-from qiskit_magic.codes._files import decode_text
+from qiskit_magic.codes import decode_text
 from qiskit_magic.qudits._encoder import Step, check_gates, decoder_steps, inverted
 from qiskit_magic.qudits._gates import gate, load_cirq
 
@@ -183,3 +185,8 @@ def _cells(line: str) -> str:
     if re.search(r"[,;] *[,;]", line) or ("," in line and ";" in line):
         raise MagicError(f"{line!r:.40} has an empty cell or mixed separators; write whole numbers")
     return line.replace(";", " ")
+
+
+def code_label(code: InnerCode) -> str:
+    """The code's parameters, as tables show them."""
+    return code._label

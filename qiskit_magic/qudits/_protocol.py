@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic.codes._outer import OuterCode
+from qiskit_magic._base import MagicError, Reportable, Table, validate
+from qiskit_magic.codes import OuterCode
 from qiskit_magic.qudits._check import Check
 from qiskit_magic.qudits._circuit import Builder
 from qiskit_magic.qudits._encoder import check_gates

@@ -9,11 +9,9 @@ from qiskit.exceptions import QiskitError
 from qiskit.primitives import BitArray, DataBin, PrimitiveResult, PubResult
 from qiskit.result import Result
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._samples import Samples
-from qiskit_magic.catalogue._names import CATALOGUE
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic._base import MagicError, Samples, validate
+from qiskit_magic.catalogue import CATALOGUE
+from qiskit_magic.protocols import Protocol, as_layout
 
 Registers = Sequence[tuple[str, int]]
 """Each classical register's name and size, in the circuit's order."""
@@ -72,7 +70,7 @@ def _expected(source: object) -> list[Registers]:
         return [[(register.name, register.size) for register in source.cregs]]
     if not isinstance(source, Protocol):
         raise MagicError(f"source must be a Protocol or a QuantumCircuit, got {source!r:.60}")
-    sizes = sorted({source._layout.check_bits(compact) for compact in (False, True)})
+    sizes = sorted({as_layout(source).check_bits(compact) for compact in (False, True)})
     return [[("check", size)] * bool(size) + [("out", source.num_outputs)] for size in sizes]
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_magic.algebra._bits import from_ints, to_words
-from qiskit_magic.model._routine import Effect, Routine
+from qiskit_magic.algebra import from_ints, to_words
+from qiskit_magic.model import Effect, Routine
 
 Indices = NDArray[np.int64]
 Words = NDArray[np.uint64]

@@ -17,17 +17,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic._base._rates import Rates
-from qiskit_magic._base._samples import Samples
-from qiskit_magic.aer._simulator import Seed
-from qiskit_magic.algebra._bits import ones, to_ints
-from qiskit_magic.algebra._random import generator
-from qiskit_magic.model._layout import Layout
-from qiskit_magic.model._outputs import Outputs
-from qiskit_magic.model._routine import Effect
-from qiskit_magic.protocols._protocol import Protocol, as_layout, rates_for
+from qiskit_magic._base import Rates, Samples, SizeLimitError, validate
+from qiskit_magic.algebra import Seed, generator, ones, to_ints
+from qiskit_magic.model import Effect, Layout, Outputs
+from qiskit_magic.protocols import Protocol, as_layout, rates_for
 from qiskit_magic.sampling import _draw
 from qiskit_magic.sampling._draw import Indices
 
@@ -119,7 +112,7 @@ class Sampler:
         self.stages: list[tuple[_Sites, int]] = []
         """The T sites of each check, and the index of its first event."""
         if layout.rotations:
-            columns = to_ints(layout.matrix.T)
+            columns = to_ints(layout.site_matrix.dense.T)
             self.stages.append((_Sites([(c >> k, c % (1 << k)) for c in columns], k), 0))
         shared: dict[object, _Sites] = {}
         rotations: list[int] = []
@@ -156,7 +149,7 @@ class Sampler:
         return sparse.csr_array((np.ones(len(columns), dtype=np.int32), columns, bounds), shape)
 
     def _input_rate(self, rates: Rates) -> float:
-        if self.layout.rotations:
+        if not self.layout.num_inputs:
             return 0.0
         return rates.input if self.layout.input_count else rates.t
 

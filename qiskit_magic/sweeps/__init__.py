@@ -1,1 +1,17 @@
-"""The parts of `sweep`: its engines, its record of finished chunks, its file and its workers."""
+"""Many protocols and rates on any engine, in parallel, in a file that resumes.
+
+Public: `sweep`, `Sweep`.
+
+It uses the three engines, catalogue and what those use.
+"""
+
+from qiskit_magic.sweeps._result import Point, Sweep, labels_of, protocol_of
+from qiskit_magic.sweeps._sweep import sweep
+
+__all__ = [
+    "Point",
+    "Sweep",
+    "labels_of",
+    "protocol_of",
+    "sweep",
+]

@@ -3,8 +3,7 @@
 import re
 from decimal import Decimal
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError, validate
 
 _NUMBER = re.compile(
     r"\+?(?P<digits>[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:(?P<e>[eE])[-+]?[0-9]{1,3})?\s?(?P<percent>%)?"

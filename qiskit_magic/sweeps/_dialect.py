@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
 
 HEADER = (
     "format_version,protocol,engine,eps,state_error,rotation_error,"

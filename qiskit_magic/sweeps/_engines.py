@@ -9,16 +9,12 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qiskit_magic._base._rates import Rates
-from qiskit_magic._base._samples import Samples
-from qiskit_magic.aer import _simulator
-from qiskit_magic.aer._experiment import site_count
-from qiskit_magic.aer._noise_model import check_samplable
-from qiskit_magic.aer._simulate import simulate
-from qiskit_magic.backend._magic_simulator import MagicSimulator
-from qiskit_magic.protocols._protocol import Protocol
-from qiskit_magic.results._postselect import postselect
-from qiskit_magic.sampling._sample import sample, sampler_of
+from qiskit_magic._base import Rates, Samples
+from qiskit_magic.aer import check_memory, check_samplable, simulate, site_count
+from qiskit_magic.backend import MagicSimulator
+from qiskit_magic.protocols import Protocol, as_layout
+from qiskit_magic.results import postselect
+from qiskit_magic.sampling import sample, sampler_of
 from qiskit_magic.sweeps._record import Chunk, Setting
 
 ENGINES = ("frames", "blocks", "aer")
@@ -27,12 +23,12 @@ ENGINES = ("frames", "blocks", "aer")
 def check(protocol: Protocol, setting: Setting) -> None:
     """Refuse a point that its engine cannot run."""
     if setting.engine == "frames":
-        sampler_of(protocol._layout)
+        sampler_of(as_layout(protocol))
     elif setting.engine == "blocks":
         _blocks(protocol)
     else:
         remedy = f'sweep {protocol.name} with the engine "frames"'
-        _simulator.check_memory("statevector", protocol.compact_qubits, remedy)
+        check_memory("statevector", protocol.compact_qubits, remedy)
         check_samplable(_rates(setting), remedy)
 
 
@@ -42,7 +38,7 @@ def seconds(protocol: Protocol, setting: Setting, shots: int) -> float:
 
 
 def _shots_per_second(protocol: Protocol, setting: Setting) -> float:
-    layout = protocol._layout
+    layout = as_layout(protocol)
     sites = site_count(layout)
     slowdown = 1 if layout.is_classical else 10
     if setting.engine == "frames":

@@ -6,9 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._files import StrPath, as_path
-from qiskit_magic._base._samples import Samples
+from qiskit_magic._base import MagicError, Samples, StrPath, as_path
 from qiskit_magic.sweeps import _cells
 from qiskit_magic.sweeps._dialect import COLUMNS, HEADER, Dialect
 from qiskit_magic.sweeps._record import Chunk, Record

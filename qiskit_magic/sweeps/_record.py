@@ -6,9 +6,9 @@ import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from qiskit_magic._base._samples import Samples
-from qiskit_magic.model._json import to_data
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic._base import Samples
+from qiskit_magic.model import to_data
+from qiskit_magic.protocols import Protocol, as_layout
 
 
 class Setting(NamedTuple):
@@ -32,7 +32,7 @@ class Chunk(NamedTuple):
 
 def fingerprint(protocol: Protocol) -> str:
     """Sixteen hexadecimal digits that stand for all of a protocol but its name."""
-    data = to_data(protocol._layout, "")
+    data = to_data(as_layout(protocol), "")
     del data["version"]
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
 

@@ -5,11 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from qiskit_magic._base._files import StrPath
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic._base._samples import Samples
-from qiskit_magic.catalogue._names import CATALOGUE, get_protocol
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic._base import Reportable, Samples, StrPath, Table, json_of
+from qiskit_magic.catalogue import CATALOGUE, get_protocol
+from qiskit_magic.protocols import Protocol
 from qiskit_magic.sweeps import _file
 from qiskit_magic.sweeps._record import Setting, fingerprint
 
@@ -60,30 +58,10 @@ class Sweep(Reportable):
     def __getitem__(self, index: int) -> Point:
         return self.points[index]
 
-    def _protocol(self, point: Point) -> Protocol | None:
-        """A point's protocol, if it was passed in or is in the catalogue."""
-        if point._fingerprint in self._protocols or point.protocol not in CATALOGUE:
-            return self._protocols.get(point._fingerprint)
-        protocol = get_protocol(point.protocol)
-        return protocol if fingerprint(protocol) == point._fingerprint else None
-
-    def _labels(self) -> list[str]:
-        """Each point's protocol, with whatever tells it from others of that name."""
-        sharing = collections.Counter(
-            name for name, _ in {(p.protocol, p._fingerprint) for p in self}
-        )
-        return [
-            p.protocol
-            + f" #{p._fingerprint[:4]}" * (sharing[p.protocol] > 1)
-            + ("" if p.state_error is None else f", input {p.state_error:g}")
-            + ("" if p.rotation_error is None else f", rotation {p.rotation_error:g}")
-            for p in self
-        ]
-
     def _figures(self) -> dict[str, Any]:
         """The points, for JSON output."""
         keys = ("protocol", "engine", "eps", "state_error", "rotation_error")
-        points = [{key: getattr(p, key) for key in keys} | p.samples._figures() for p in self]
+        points = [{key: getattr(p, key) for key in keys} | json_of(p.samples) for p in self]
         return {"seed": self.seed, "points": points}
 
     def _table(self) -> Table:
@@ -98,10 +76,30 @@ class Sweep(Reportable):
                 s.acceptance,
                 s.output_error,
             )
-            for label, p, s in zip(self._labels(), self, (p.samples for p in self), strict=True)
+            for label, p, s in zip(labels_of(self), self, (p.samples for p in self), strict=True)
         ]
         title = "Sweep" if self.seed is None else f"Sweep with seed {self.seed}"
         return Table(title, rows, header, ["Intervals and bounds are 95%."])
+
+
+def protocol_of(sweep: Sweep, point: Point) -> Protocol | None:
+    """A point's protocol, if it was passed in or is in the catalogue."""
+    if point._fingerprint in sweep._protocols or point.protocol not in CATALOGUE:
+        return sweep._protocols.get(point._fingerprint)
+    protocol = get_protocol(point.protocol)
+    return protocol if fingerprint(protocol) == point._fingerprint else None
+
+
+def labels_of(sweep: Sweep) -> list[str]:
+    """Each point's protocol, with whatever tells it from others of that name."""
+    sharing = collections.Counter(name for name, _ in {(p.protocol, p._fingerprint) for p in sweep})
+    return [
+        p.protocol
+        + f" #{p._fingerprint[:4]}" * (sharing[p.protocol] > 1)
+        + ("" if p.state_error is None else f", input {p.state_error:g}")
+        + ("" if p.rotation_error is None else f", rotation {p.rotation_error:g}")
+        for p in sweep
+    ]
 
 
 def points_of(totals: Mapping[Setting, Samples], names: Mapping[str, str]) -> tuple[Point, ...]:

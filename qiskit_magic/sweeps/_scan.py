@@ -8,10 +8,7 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._files import StrPath
-from qiskit_magic._base._samples import Samples
+from qiskit_magic._base import MagicError, Samples, StrPath, validate
 from qiskit_magic.sweeps import _cells
 from qiskit_magic.sweeps._dialect import HEADER, RATES, Dialect, encoding_of, is_utf8
 from qiskit_magic.sweeps._record import Chunk, Record, Setting

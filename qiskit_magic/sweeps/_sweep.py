@@ -9,14 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._files import StrPath
-from qiskit_magic._base._rates import ARGUMENTS
-from qiskit_magic._base._samples import Samples
-from qiskit_magic.aer._simulator import Seed
-from qiskit_magic.algebra._random import generator
-from qiskit_magic.protocols._protocol import Protocol, as_layout
+from qiskit_magic._base import ARGUMENTS, MagicError, Samples, StrPath, validate
+from qiskit_magic.algebra import Seed, generator
+from qiskit_magic.protocols import Protocol, as_layout
 from qiskit_magic.sweeps import _engines, _file, _workers
 from qiskit_magic.sweeps._record import Chunk, Record, Setting, fingerprint
 from qiskit_magic.sweeps._result import Sweep, points_of
@@ -149,7 +144,7 @@ def _where_it_applies(
     """The rate of one kind of site, for each protocol that has such sites."""
     if rate is None:
         return {}
-    keys = [key for key, p in protocols.items() if getattr(p._layout, f"{kind}_count")]
+    keys = [key for key, p in protocols.items() if getattr(as_layout(p), f"{kind}_count")]
     name = ARGUMENTS[kind]
     if not keys:
         raise MagicError(f"{name} does not apply to any of these protocols; leave it out")

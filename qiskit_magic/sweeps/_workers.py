@@ -7,10 +7,8 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 
 import loky
 
-from qiskit_magic._base import _processes as processes
-from qiskit_magic._base._errors import MagicError, import_extra
-from qiskit_magic._base._samples import Samples
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic._base import MagicError, Samples, import_extra, process_pool
+from qiskit_magic.protocols import Protocol
 from qiskit_magic.sweeps._engines import run
 from qiskit_magic.sweeps._record import Chunk
 
@@ -67,7 +65,7 @@ def locally(workers: int | None, remaining: Callable[[], Iterator[Task]], finish
         finish(chunk, samples)
 
     while True:
-        pool = processes.pool(count, _ONE_THREAD)
+        pool = process_pool(count, _ONE_THREAD)
         try:
             return _drive(pool, remaining(), finish_and_forgive, 2 * count, cancel=False)
         except BrokenExecutor as error:

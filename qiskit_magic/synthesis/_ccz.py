@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from qiskit import QuantumCircuit
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError, validate
 from qiskit_magic.synthesis._sites import append_t
 
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic.algebra._bits import to_ints
-from qiskit_magic.algebra._linear import Matrix, row_basis
+from qiskit_magic.algebra import Matrix, row_basis, to_ints
 from qiskit_magic.synthesis._graph_search import beam_width, decoding_gates
 
 Gates = tuple[tuple[int, int], ...]

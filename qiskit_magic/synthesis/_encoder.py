@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qiskit_magic.algebra._bits import from_ints
-from qiskit_magic.algebra._forms import magic_form
-from qiskit_magic.algebra._linear import Matrix, multiply
+from qiskit_magic.algebra import Matrix, from_ints, magic_form, multiply
 from qiskit_magic.synthesis._elimination import Gates, shallowest, shortest
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic.algebra._linear import Matrix, pivots, row_basis
+from qiskit_magic.algebra import Matrix, pivots, row_basis
 from qiskit_magic.synthesis._beam import (
     FORBIDDEN,
     UNIT,

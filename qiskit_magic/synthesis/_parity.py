@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qiskit_magic.algebra._bits import from_ints, ones
+from qiskit_magic.algebra import from_ints, ones
 from qiskit_magic.synthesis._parity_search import (
     Edges,
     Start,

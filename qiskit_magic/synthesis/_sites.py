@@ -4,6 +4,7 @@ A site is one labelled gate between two barriers. Aer attaches noise by the gate
 opening barrier carries the site's index, because labels on barriers survive every translation.
 """
 
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -121,3 +122,16 @@ def labelled_sites(circuit: QuantumCircuit) -> Iterator[tuple[int, int]]:
     for fence in fences(circuit):
         if labelled := [position for position in fence.gates if is_noisy(circuit.data[position])]:
             yield fence.number, labelled[0]
+
+
+def flips(width: int) -> tuple[str, ...]:
+    """The faults of an input site: every non-empty set of bit flips."""
+    return tuple(map("".join, itertools.product("IX", repeat=width)))[1:]
+
+
+SITES = {
+    ROTATION_LABEL: ("rotation", ("Y",)),
+    **{label: ("t", (axis.upper(),)) for axis, label in T_LABELS.items()},
+    **{input_label(q): ("input", flips(q)) for q in range(1, MAX_INPUT_QUBITS + 1)},
+}
+"""For each label, the field of `Rates` that applies and the Paulis that share it equally."""

@@ -9,6 +9,7 @@ from qiskit.quantum_info import Clifford, Pauli, Statevector, random_statevector
 
 import qiskit_magic as qm
 from qiskit_magic import codes
+from qiskit_magic.codes._inner import encoder_of
 from tests.agreement import assert_matches, fast_counts, samples_of
 from tests.analysis.test_against_circuits import assert_agrees
 from tests.codes import brute
@@ -69,7 +70,7 @@ def test_the_encoders_realise_the_operators_of_the_theorem(code):
     expected = [(kind(row), "I" * k) for row in code.stabilizers for kind in (x, z)]
     for letter, operators in (("X", xs), ("Z", zs)):
         expected += [(op, "I" * (k - 1 - i) + letter + "I" * i) for i, op in enumerate(operators)]
-    aligned = code._encoder.aligned(rows).circuit()
+    aligned = encoder_of(code).aligned(rows).circuit()
     for encoder in map(Clifford, (code.encoder(), code.encoder(low_depth=True), aligned)):
         for operator, label in expected:
             before = operator.evolve(encoder, frame="h")

@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator, Statevector
 
 import qiskit_magic as qm
 from qiskit_magic.algebra._weights import weight_enumerator
-from qiskit_magic.model._rotations import to_matrix
+from qiskit_magic.protocols import as_layout
 from tests.oracle import accepted_outcomes, figures, random_protocol
 
 
@@ -67,7 +67,7 @@ def test_doubling_gives_a_triply_even_code_with_the_same_polynomials(name, lengt
     pipeline = qm.get_protocol(name)
     doubled = pipeline.doubled()
     assert len(doubled.rotations) == length
-    weights = np.flatnonzero(weight_enumerator(to_matrix(doubled.rotations)[1:]))
+    weights = np.flatnonzero(weight_enumerator(as_layout(doubled).site_matrix.dense[1:]))
     assert not (weights % 8).any()
     ours, theirs = qm.analyze(doubled), qm.analyze(pipeline)
     assert ours.acceptance_series(length) == theirs.acceptance_series(length)

@@ -11,6 +11,7 @@ from qiskit.quantum_info import Operator, Statevector, random_statevector
 import qiskit_magic as qm
 from qiskit_magic import codes
 from qiskit_magic.algebra._linear import independent_rows, multiply, rank
+from qiskit_magic.codes._inner import encoder_of
 from qiskit_magic.codes._named import SMALL_CODES
 from qiskit_magic.synthesis import _elimination
 from qiskit_magic.synthesis._encoder import Encoder
@@ -72,12 +73,12 @@ def by_trees(code):
 @pytest.mark.parametrize("code", CATALOGUE + APPENDIX, ids=repr)
 def test_every_named_code_by_tableau(code):
     assert_encodes(code, code.encoder())
-    assert_encodes(code, code._encoder.aligned(code.magic_basis).circuit())
+    assert_encodes(code, encoder_of(code).aligned(code.magic_basis).circuit())
 
 
 @given(inner_codes())
 def test_random_codes_by_tableau(code):
-    aligned = code._encoder.aligned(code.magic_basis).circuit()
+    aligned = encoder_of(code).aligned(code.magic_basis).circuit()
     for circuit in code.encoder(), code.encoder(low_depth=True), by_trees(code), aligned:
         assert_encodes(code, circuit)
 
@@ -91,7 +92,7 @@ def test_the_tableau_check_sees_a_wrong_sign():
 
 @pytest.mark.parametrize("code", CATALOGUE, ids=repr)
 def test_aligned_gates_give_the_basis_itself_and_the_syndrome_spans_the_stabilizers(code):
-    encoder, k = code._encoder, code.k
+    encoder, k = encoder_of(code), code.k
     x, z = encoder.aligned(code.magic_basis).images()
     assert np.array_equal(x[:k], code.magic_basis)
     assert np.array_equal(z[:k], code.magic_basis[np.arange(k) ^ (not code.is_normal)])
@@ -136,7 +137,7 @@ def test_the_counts_come_from_the_search_whatever_the_order_of_qubits(nkd, most,
 def test_synthesis_is_deterministic_and_leaves_its_input_alone():
     code = codes.small_code(17, 1, 5)
     rows, basis = code.stabilizers.copy(), code.magic_basis.copy()
-    assert Encoder.synthesize(rows, basis) == code._encoder
+    assert Encoder.synthesize(rows, basis) == encoder_of(code)
     assert np.array_equal(rows, code.stabilizers)
     assert np.array_equal(basis, code.magic_basis)
 

@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from qiskit_magic.analysis.exact._transfer import transfer_program
-from qiskit_magic.model._layout import Layout
+from qiskit_magic.model import Layout
 
 _ACCURACY_BITS = 56
 _UNDERFLOW_BITS = 1100

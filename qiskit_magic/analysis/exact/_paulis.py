@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from qiskit_magic.model._target import Target, pauli
+from qiskit_magic.model import MagicState, pauli
 
 Indices = NDArray[np.int64]
 
@@ -27,7 +27,7 @@ def product(left: Any, right: Any, q: int) -> tuple[Indices, Indices]:
 
 
 @functools.lru_cache(maxsize=64)
-def to_lab(target: Target) -> tuple[NDArray[Any], list[Any]]:
+def to_lab(target: MagicState) -> tuple[NDArray[Any], list[Any]]:
     """A rational matrix R and scales s, with Rᵀ·diag(s)·R = 1.
 
     Row Q of R is, up to a factor, the Pauli Q written in the Paulis of the target's frame.
@@ -35,14 +35,14 @@ def to_lab(target: Target) -> tuple[NDArray[Any], list[Any]]:
     every √2. A small rotation has no such form: its angle is replaced by one within 1e-16 of
     it, relatively, whose sine and cosine are both rational.
     """
-    if target._kind == "rotation":
-        t = fmpq(*Fraction(math.tan(target._angle / 2)).as_integer_ratio())
+    if not target.is_third_level:
+        t = fmpq(*Fraction(math.tan(target.angle / 2)).as_integer_ratio())
         cos, sin = (1 - t * t) / (1 + t * t), 2 * t / (1 + t * t)
         rows = [[1, 0, 0, 0], [0, cos, -sin, 0], [0, sin, cos, 0], [0, 0, 0, 1]]
         return np.array(rows, dtype=object), [1] * 4
     q = target.num_qubits
     bits = [divmod(index, 1 << q) for index in range(4**q)]
     basis = np.array([pauli(x, z, q).ravel() for x, z in bits])
-    overlaps = (np.array([target._in_frame(x, z).ravel() for x, z in bits]) @ basis.conj().T).real
+    overlaps = (np.array([target.in_frame(x, z).ravel() for x, z in bits]) @ basis.conj().T).real
     signs = np.sign(overlaps.round(6)).astype(int)  # a Clifford's terms have one magnitude
     return signs.astype(object), [fmpq(1, int(count)) for count in np.abs(signs).sum(axis=1)]

@@ -1,10 +1,9 @@
 """The order in which the exact calculation takes a protocol's checks, and what it costs."""
 
-import dataclasses
 import math
 
-from qiskit_magic.algebra._weights import MAX_SPAN_BITS
-from qiskit_magic.model._layout import Layout
+from qiskit_magic.algebra import MAX_SPAN_BITS
+from qiskit_magic.model import CheckLayout, Layout
 
 
 def state_dimensions(layout: Layout) -> list[int]:
@@ -37,14 +36,16 @@ def scheduled(layout: Layout) -> Layout:
             stack.append(min(waiting))
         else:
             done[stack.pop()] = None
-    put_off = dataclasses.replace(layout, routines=tuple(layout.routines[i] for i in done))
+    put_off = CheckLayout(
+        layout.num_outputs, layout.target, tuple(layout.routines[i] for i in done)
+    )
     return min(layout, put_off, key=_entries)
 
 
 def work(layout: Layout) -> float:
     """About how many array entries `transfer_program` computes. Infinite if it cannot."""
     if layout.rotations:
-        wires = len(layout.matrix)
+        wires = len(layout.site_matrix.dense)
         return 2.0**wires / 64 if wires <= MAX_SPAN_BITS else math.inf
     return _entries(scheduled(layout))
 

@@ -20,18 +20,12 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from qiskit_magic.algebra._weights import (
-    coset_enumerators,
-    span_weights,
-    weight_enumerator,
-)
+from qiskit_magic.algebra import coset_enumerators, span_weights, weight_enumerator
 from qiskit_magic.analysis.exact._paulis import Indices, product, to_lab
 from qiskit_magic.analysis.exact._program import Nodes, Program
 from qiskit_magic.analysis.exact._schedule import last_checks, scheduled, state_dimensions
-from qiskit_magic.codes._inner import InnerCode
-from qiskit_magic.model._layout import Layout
-from qiskit_magic.model._outputs import measured_sides
-from qiskit_magic.model._routine import Routine
+from qiskit_magic.codes import InnerCode
+from qiskit_magic.model import Layout, Routine, measured_sides
 
 X = fmpq_poly([0, 1])
 
@@ -55,7 +49,7 @@ def _mean(enumerator: Iterable[int]) -> Any:
 
 
 def _rotation_list(layout: Layout, program: Program) -> list[int]:
-    matrix, k = layout.matrix, layout.num_outputs
+    matrix, k = layout.site_matrix.dense, layout.num_outputs
     outputs = np.arange(k).reshape(layout.num_states, -1)
     sets = [(), tuple(range(k)), *map(tuple, outputs)]
     means = {s: _mean(weight_enumerator(matrix[[*s, *range(k, len(matrix))]])) for s in set(sets)}

@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from qiskit_magic.algebra._bits import ones, to_ints
+from qiskit_magic.algebra import ones, to_ints
 from qiskit_magic.analysis.faults._events import events
 from qiskit_magic.analysis.faults._tally import MISSED, ROTATIONS, Part, Tally, cause_of
-from qiskit_magic.model._layout import Layout
+from qiskit_magic.model import Layout
 
 MAX_STEPS = 40_000_000
 
@@ -31,7 +31,7 @@ class _Piece(NamedTuple):
 def _pieces(layout: Layout, weight: int, max_word: int | None) -> Iterator[_Piece]:
     k = layout.num_outputs
     if layout.rotations:
-        for site, wires in enumerate(to_ints(layout.matrix.T)):
+        for site, wires in enumerate(to_ints(layout.site_matrix.dense.T)):
             yield _Piece(1, 1, wires >> k, wires % (1 << k), site, Part(ROTATIONS, (site,)))
         return
     later = [0] * k  # the checks that each output has still to pass

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic.algebra._bits import from_ints, ones, to_ints
-from qiskit_magic.algebra._linear import null_space
-from qiskit_magic.algebra._weights import (
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.algebra import (
     MAX_SPAN_BITS,
+    from_ints,
+    null_space,
+    ones,
     span_weights,
     subsets_needed,
+    to_ints,
     words_of_weight,
 )
-from qiskit_magic.model._check import Check
-from qiskit_magic.model._routine import Effect, Routine
+from qiskit_magic.model import Check, Effect, Routine
 
 MAX_WORDS = 500_000
 

@@ -8,9 +8,7 @@ from typing import Any
 
 from qiskit_magic.analysis.faults._events import events
 from qiskit_magic.analysis.faults._tally import MISSED, Part, Tally, cause_of
-from qiskit_magic.model._layout import Layout
-from qiskit_magic.model._outputs import Outputs
-from qiskit_magic.model._routine import Effect
+from qiskit_magic.model import Effect, Layout, Outputs
 
 MAX_STEPS = 1_000_000
 
@@ -25,7 +23,7 @@ def count_histories(layout: Layout, weight: int, perfect: Collection[str] = ()) 
         [e for e in events(routine, weight) if not (e.effect.rotations and "rotation" in perfect)]
         for routine in routines
     ]
-    exact: Any = float if layout.target._kind == "rotation" else Fraction
+    exact: Any = Fraction if layout.target.is_third_level else float
 
     def follow(
         state: Outputs, start: int, room: int, ways: Any, chance: float, *parts: Part

@@ -4,12 +4,12 @@ import itertools
 from collections import Counter
 from collections.abc import Collection
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic.algebra._weights import macwilliams, weight_enumerator
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.algebra import macwilliams, weight_enumerator
 from qiskit_magic.analysis.faults._clusters import count_clusters
 from qiskit_magic.analysis.faults._histories import count_histories
 from qiskit_magic.analysis.faults._tally import Tally
-from qiskit_magic.model._layout import Layout
+from qiskit_magic.model import Layout
 
 TOLERANCE = 0.1
 """An approximation is called valid while what it leaves out is estimated below this share."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic.model._routine import Effect
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.model import Effect
 
 MISSED, HIDDEN, ROTATIONS = -3, -2, -1
 """Causes of an error. A cause of 0 or more is a logical fault in the check with that index.

@@ -11,17 +11,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic._base._report import Reportable, Table
-from qiskit_magic.algebra._bits import dot
+from qiskit_magic._base import Reportable, SizeLimitError, Table, validate
+from qiskit_magic.algebra import dot
 from qiskit_magic.analysis.floor._outcomes import Outcomes, outcomes
 from qiskit_magic.analysis.floor._span import Span
 from qiskit_magic.analysis.floor._trace import trace
-from qiskit_magic.circuits._blocks import stand_alone
-from qiskit_magic.circuits._forms import FORMS
-from qiskit_magic.model._layout import Layout
-from qiskit_magic.protocols._protocol import Protocol, as_layout
+from qiskit_magic.circuits import FORMS
+from qiskit_magic.model import Layout
+from qiskit_magic.protocols import Protocol, as_layout
 
 MAX_PART_SITES = 1024
 """The T gates of one check or rotation list."""
@@ -154,9 +151,6 @@ def _rates(clifford_error: float, measurement_error: float) -> tuple[float, floa
 
 def _parts(layout: Layout) -> Iterator[tuple[Layout, Sequence[int], tuple[int, ...]]]:
     """Each part alone, its states, and the parities of its own qubits that later checks test."""
-    if layout.rotations:
-        yield layout, range(layout.num_states), ()
-        return
     width = layout.target.num_qubits
     later = [0] * layout.num_outputs  # for each qubit, a bit for each later check of it
 
@@ -166,18 +160,19 @@ def _parts(layout: Layout) -> Iterator[tuple[Layout, Sequence[int], tuple[int, .
         rows = (sum((c >> pivot & 1) << i for i, c in enumerate(columns)) for pivot in pivots)
         return Span(rows).basis()
 
-    for index, routine in enumerate(reversed(layout.routines)):
-        yield stand_alone(routine), routine.states, tests(routine.states)
-        for qubit in routine.measured_qubits:
-            later[qubit] |= 1 << index
-    for state in range(layout.num_states):
-        yield Layout(width, layout.target), [state], tests([state])
+    parts = layout.parts()
+    for index, (part, states) in enumerate(reversed(parts[layout.num_inputs :])):
+        yield part, states, tests(states)
+        for qubit in (q for routine in part.routines for q in routine.measured_qubits):
+            later[states[qubit // width] * width + qubit % width] |= 1 << index
+    for part, states in parts[: layout.num_inputs]:
+        yield part, states, tests(states)
 
 
 @functools.lru_cache(maxsize=256)
 def _outcomes(part: Layout, compact: bool) -> Outcomes:
     circuit = FORMS["compact" if compact else "encoded"](part).build(readout=True, output="H")
-    readout = part.num_states * sum(len(op.qubits) == 2 for op in part.target._preparation)
+    readout = part.num_states * sum(len(op.qubits) == 2 for op in part.target.preparation)
     inputs = readout if part.routines else 0  # the inputs of a check are parts of their own
     return outcomes(trace(circuit, inputs, readout), part.num_outputs)
 

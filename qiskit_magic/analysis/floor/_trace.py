@@ -13,10 +13,9 @@ from typing import NamedTuple
 import stim
 from qiskit import QuantumCircuit
 
-from qiskit_magic.algebra._bits import ones
+from qiskit_magic.algebra import ones
 from qiskit_magic.analysis.floor._span import Span
-from qiskit_magic.synthesis._gates import ROTATIONS, multiple, stim_name
-from qiskit_magic.synthesis._sites import T_ANGLE, only_carries_label
+from qiskit_magic.synthesis import ROTATIONS, T_ANGLE, multiple, only_carries_label, stim_name
 
 
 class Turn(NamedTuple):

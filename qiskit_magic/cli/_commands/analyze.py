@@ -5,9 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic._base._report import Table
+from qiskit_magic._base import MagicError, SizeLimitError, Table, json_of, validate
 from qiskit_magic.cli._arguments import (
     InnerFile,
     OuterFile,
@@ -19,7 +17,7 @@ from qiskit_magic.cli._arguments import (
 from qiskit_magic.cli._output import JsonFlag, emit
 
 if TYPE_CHECKING:
-    from qiskit_magic.analysis._analysis import Analysis
+    from qiskit_magic.analysis import Analysis
 
 _QUANTITIES = {
     "acceptance": "acceptance",
@@ -44,23 +42,25 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Give and explain a protocol's exact order, prefactor and error."""
-    from qiskit_magic.analysis import _analysis, _reorder
+    from qiskit_magic.analysis import analyze
+    from qiskit_magic.analysis import reorder as reordered
+    from qiskit_magic.codes import code_label
 
     rates = [validate.error_rate("eps", rate) for rate in eps or ()]
     if save is not None and not reorder:
         raise MagicError("--save goes with --reorder; `show --save` saves a protocol as it is")
     protocol = resolve_protocol(name, inner, outer)
     if reorder:
-        protocol = _reorder.reorder(protocol)
+        protocol = reordered(protocol)
     if save is not None:
         protocol.save(save)
-    r = _analysis.analyze(protocol, state_error=state_error, rotation_error=rotation_error)
+    r = analyze(protocol, state_error=state_error, rotation_error=rotation_error)
     keys = ("order", "prefactor", "threshold", "gamma", "is_exact", "valid_up_to")
-    data = protocol._figures() | {key: getattr(r, key) for key in keys}
+    data = json_of(protocol) | {key: getattr(r, key) for key in keys}
     tables: list[object] = [r]
     if reorder:
         data["checks"] = [check.targets for check in protocol.checks]
-        order = [(c.code._label, list(c.targets)) for c in protocol.checks]
+        order = [(code_label(c.code), list(c.targets)) for c in protocol.checks]
         tables.append(Table("Checks, reordered", order))
     if r.is_exact:
         data["series"] = {k: getattr(r, f"{k}_series")() for k in _QUANTITIES if k != "cost"}

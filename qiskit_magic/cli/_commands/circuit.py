@@ -5,10 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._files import write_atomic
-from qiskit_magic._base._report import Table
+from qiskit_magic._base import MagicError, Table, validate, write_atomic
 from qiskit_magic.cli._arguments import (
     InnerFile,
     OuterFile,
@@ -67,10 +64,9 @@ def command(
     if not drawn and (gates or fold is not None):
         raise MagicError(f"--gates and --fold are for drawings, not for {kind}")
 
-    from qiskit_magic.injection._injection import injected_circuit
-    from qiskit_magic.interop._files import serialized
-    from qiskit_magic.interop._stim import to_stim
-    from qiskit_magic.plotting._circuit import with_boxes
+    from qiskit_magic.injection import injected_circuit
+    from qiskit_magic.interop import serialized, to_stim
+    from qiskit_magic.plotting import with_boxes
 
     protocol = resolve_protocol(name, inner, outer)
     if inject:
@@ -109,10 +105,10 @@ def _format(kind: str | None, path: Path | None) -> str:
 
 
 def _drawing(circuit: "QuantumCircuit", kind: str, fold: int | None) -> str | bytes:
-    from qiskit_magic.plotting._circuit import circuit_text, plot_circuit
+    from qiskit_magic.plotting import circuit_text, plot_circuit
 
     if kind == "text":
         return circuit_text(circuit, fold=fold) + "\n"
-    from qiskit_magic.plotting._figure import render
+    from qiskit_magic.plotting import render
 
     return render(plot_circuit(circuit, fold=fold), kind, dpi=100)

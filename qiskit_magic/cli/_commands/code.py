@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qiskit_magic._base._errors import SizeLimitError
-from qiskit_magic._base._report import Table
+from qiskit_magic._base import SizeLimitError, Table
 from qiskit_magic.cli._output import JsonFlag, emit
 
 MAX_ENCODER_QUBITS = 256
@@ -26,9 +25,9 @@ def _tally_text(tally: dict[int, int]) -> str:
 
 
 def _inner(path: Path) -> Report:
-    from qiskit_magic.codes._inner import read_inner
-    from qiskit_magic.model._check import Check
-    from qiskit_magic.protocols._protocol import Protocol
+    from qiskit_magic.codes import read_inner, settled_label
+    from qiskit_magic.model import Check
+    from qiskit_magic.protocols import Protocol
 
     code, doubts = read_inner(path)
     lower, upper = code.distance_bounds()
@@ -69,12 +68,12 @@ def _inner(path: Path) -> Report:
         ("check weights", ", ".join(map(str, listed))),
         ("noisy T per check", cost),
     ]
-    title = f"Inner code {code._bounded_label} in {path}"
+    title = f"Inner code {settled_label(code)} in {path}"
     return data, Table(title, rows, notes=[f"warning: {doubt}" for doubt in doubts])
 
 
 def _outer(path: Path) -> Report:
-    from qiskit_magic.codes._outer import OuterCode
+    from qiskit_magic.codes import OuterCode
 
     outer = OuterCode.from_file(path)
     checks, outputs = (_tally(outer.matrix.sum(axis=axis)) for axis in (1, 0))

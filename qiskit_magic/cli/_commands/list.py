@@ -1,15 +1,15 @@
 """``qiskit-magic list``."""
 
-from qiskit_magic._base._report import Table
+from qiskit_magic._base import Table, json_of
 from qiskit_magic.cli._output import JsonFlag, emit
 
 
 def command(as_json: JsonFlag = False) -> None:
     """List the catalogue of protocols."""
-    from qiskit_magic.catalogue._names import CATALOGUE, get_protocol
+    from qiskit_magic.catalogue import CATALOGUE, get_protocol
 
     entries = [(entry, get_protocol(name)) for name, entry in CATALOGUE.items()]
-    data = [p._figures() | {"aliases": e.aliases, "summary": e.summary} for e, p in entries]
+    data = [json_of(p) | {"aliases": e.aliases, "summary": e.summary} for e, p in entries]
     rows = [
         (
             p.name,

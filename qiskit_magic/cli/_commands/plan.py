@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from qiskit_magic._base import json_of
 from qiskit_magic.cli._arguments import resolve_protocol
 from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
 if TYPE_CHECKING:
-    from qiskit_magic.planning._tradeoff import Tradeoff
+    from qiskit_magic.planning import Tradeoff
 
 _BUDGETS = (10, 15, 20, 25, 35, 50, 75, 100, 200, 500)
 _TARGETS = (1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-15, 1e-18, 1e-21, 1e-24)
@@ -49,10 +50,10 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Find the cheapest way to a target error within a qubit budget."""
-    from qiskit_magic.planning._planner import MAX_ROUNDS, plan
+    from qiskit_magic.planning import MAX_ROUNDS, plan
 
     if plot is not None:
-        from qiskit_magic.plotting._figure import image_format
+        from qiskit_magic.plotting import image_format
 
         image_format(plot)
     question: dict[str, Any] = {
@@ -67,7 +68,7 @@ def command(
     with warnings.catch_warnings():  # the plan's notes say the same
         warnings.filterwarnings("ignore", "Clifford faults")
         found = plan(**question, clifford_error=clifford_error)
-    data = {"target_error": target_error, "max_qubits": max_qubits} | found._figures()
+    data = {"target_error": target_error, "max_qubits": max_qubits} | json_of(found)
     tables: list[object] = [found]
     if save is not None:
         save.mkdir(parents=True, exist_ok=True)
@@ -78,7 +79,7 @@ def command(
             typer.echo(f"warning: not part of this plan: {', '.join(stale)} in {save}", err=True)
     if tradeoff or plot is not None:
         cuts = _cuts(question)
-        data["tradeoff"] = {key: cut._figures() for key, cut in cuts.items()}
+        data["tradeoff"] = {key: json_of(cut) for key, cut in cuts.items()}
         tables += cuts.values()
         if plot is not None:
             _draw(list(cuts.values()), plot)
@@ -87,7 +88,7 @@ def command(
 
 def _cuts(question: dict[str, Any]) -> dict[str, "Tradeoff"]:
     """The question with its budget varied, and with its target varied."""
-    from qiskit_magic.planning._tradeoff import tradeoff
+    from qiskit_magic.planning import tradeoff
 
     targets = {target for target in _TARGETS if target < question["input_error"]}
     lists: dict[str, Any] = {
@@ -101,8 +102,7 @@ def _cuts(question: dict[str, Any]) -> dict[str, "Tradeoff"]:
 def _draw(cuts: list["Tradeoff"], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    from qiskit_magic.plotting._figure import save_figure
-    from qiskit_magic.plotting._plan import plot_tradeoff
+    from qiskit_magic.plotting import plot_tradeoff, save_figure
 
     figure = Figure(figsize=(10, 4.2), layout="constrained")
     for number, cut in enumerate(cuts, start=1):

@@ -5,9 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._report import Table
+from qiskit_magic._base import MagicError, Table, validate
 from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
 
@@ -47,7 +45,7 @@ def command(
 ) -> None:
     """Give a qudit protocol's exact acceptance, order and error."""
     from qiskit_magic import qudits
-    from qiskit_magic.codes._outer import OuterCode
+    from qiskit_magic.codes import OuterCode
 
     rates = [validate.error_rate("eps", rate) for rate in eps or (1e-2, 1e-3, 1e-4)]
     if inner is None:
@@ -63,7 +61,7 @@ def command(
     points = [(rate, result.acceptance(rate), result.output_error(rate)) for rate in rates]
     sizes = ("p", "m", "num_outputs", "t_count", "t_depth", "num_qudits")
     data = {key: getattr(protocol, key) for key in sizes} | {
-        "code": code._label,
+        "code": qudits.code_label(code),
         "copies": code.copies,
         "num_checks": checks.num_checks,
         "read_syndrome": protocol.checks[0].read_syndrome,

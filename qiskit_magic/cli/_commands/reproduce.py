@@ -5,13 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic._base._report import Table
+from qiskit_magic._base import MagicError, Table, json_of, validate
 from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
 if TYPE_CHECKING:
-    from qiskit_magic.protocols._protocol import Protocol
+    from qiskit_magic.protocols import Protocol
 
 _PAPER = {
     "4": (2, 9, 2, 45),
@@ -45,8 +43,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Print the paper's results beside ours, and draw its figure."""
-    from qiskit_magic.analysis._analysis import analyze
-    from qiskit_magic.catalogue._names import get_protocol
+    from qiskit_magic.analysis import analyze
+    from qiskit_magic.catalogue import get_protocol
 
     protocols = {label: get_protocol(label) for label in _PAPER}
     points = [] if no_plot else _draw(protocols, plot, shots, seed)
@@ -73,14 +71,14 @@ def _draw(
     """Save the figure, and return Aer's points."""
     import numpy as np
 
-    from qiskit_magic.aer._simulate import Simulation, simulate
-    from qiskit_magic.plotting._errors import plot_errors
-    from qiskit_magic.plotting._figure import image_format, save_figure
+    from qiskit_magic.aer import Simulation, simulate
+    from qiskit_magic.plotting import image_format, plot_errors, save_figure
+    from qiskit_magic.protocols import renamed
 
     image_format(path)
     if not path.parent.is_dir():
         raise MagicError(f"cannot write {path}: the folder {path.parent} does not exist")
-    labelled = [p._renamed(f'"{label}"') for label, p in protocols.items()]
+    labelled = [renamed(p, f'"{label}"') for label, p in protocols.items()]
     jobs = [(p, eps) for p in labelled for eps in _POINTS if validate.integer("shots", shots)]
     rng = np.random.default_rng(validate.integer("seed", seed))
     runs: list[Simulation] = []
@@ -91,4 +89,4 @@ def _draw(
     figure = plot_errors(labelled, np.geomspace(3e-4, 0.03, 30), simulations=runs)
     figure.axes[0].set_title("Exact curves" + ", and Aer with 95% intervals" * bool(runs))
     save_figure(figure, path)
-    return [run._figures() for run in runs]
+    return [json_of(run) for run in runs]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from qiskit_magic._base import json_of, table_of
 from qiskit_magic.cli._arguments import (
     Eps,
     InnerFile,
@@ -34,7 +35,7 @@ def command(
 ) -> None:
     """Count accepted and wrong runs with the Pauli-frame sampler."""
     from qiskit_magic._base import validate
-    from qiskit_magic.sampling._sample import sample
+    from qiskit_magic.sampling import sample
 
     protocol = resolve_protocol(name, inner, outer)
     with progress_bar("Sampling") as progress:
@@ -50,6 +51,6 @@ def command(
     data = {"protocol": protocol.name, "eps": eps, "seed": seed}
     data |= {"state_error": state_error, "rotation_error": rotation_error}
     table = dataclasses.replace(
-        samples._table(), title=f"Samples of {protocol.name} at ε = {eps:g}"
+        table_of(samples), title=f"Samples of {protocol.name} at ε = {eps:g}"
     )
-    emit(as_json, data | samples._figures(), table)
+    emit(as_json, data | json_of(samples), table)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from qiskit_magic._base import json_of
 from qiskit_magic.cli._arguments import (
     Eps,
     InnerFile,
@@ -47,8 +48,7 @@ def command(
 ) -> None:
     """Run a protocol on Aer, for its acceptance and output error."""
     from qiskit_magic._base import validate
-    from qiskit_magic.aer._jobs import ctrl_c_exits
-    from qiskit_magic.aer._simulate import simulate
+    from qiskit_magic.aer import ctrl_c_exits, simulate
 
     protocol = resolve_protocol(name, inner, outer)
     with ctrl_c_exits(), progress_bar("Simulating") as progress:
@@ -67,4 +67,4 @@ def command(
             device=device,
             progress=progress,
         )
-    emit(as_json, result._figures() | {"seed": seed}, result)
+    emit(as_json, json_of(result) | {"seed": seed}, result)

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qiskit_magic._base import validate
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError, json_of, validate
 from qiskit_magic.cli._arguments import (
     InnerFile,
     OuterFile,
@@ -64,13 +63,12 @@ def command(
 
     With --out and no protocol, show and plot what that file holds.
     """
-    from qiskit_magic.sweeps._result import Sweep
-    from qiskit_magic.sweeps._sweep import sweep
+    from qiskit_magic.sweeps import Sweep, sweep
 
     if plot is not None:
-        from qiskit_magic.plotting import _figure, _sweep
+        from qiskit_magic.plotting import image_format, plot_sweep, save_figure
 
-        _figure.image_format(plot)
+        image_format(plot)
         if not plot.parent.is_dir():
             raise MagicError(f"cannot write {plot}: there is no directory {plot.parent}")
     protocols = [resolve_protocol(name) for name in names or []]
@@ -98,9 +96,9 @@ def command(
                 scheduler=scheduler,
                 progress=progress,
             )
-    emit(as_json, result._figures(), result)
+    emit(as_json, json_of(result), result)
     if plot is not None:
-        _figure.save_figure(_sweep.plot_sweep(result), plot)
+        save_figure(plot_sweep(result), plot)
 
 
 def _split(options: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from qiskit_magic.algebra._linear import Matrix
+from qiskit_magic.algebra import Matrix
 
 Parameters = tuple[int, int, int]
 

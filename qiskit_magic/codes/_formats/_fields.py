@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra._matrix import check_shape
+from qiskit_magic._base import MagicError
+from qiskit_magic.algebra import check_shape
 from qiskit_magic.codes._formats._block import Block, Content
 from qiskit_magic.codes._formats._prose import label_of, stated_parameters
 from qiskit_magic.codes._formats._text import parse_text

@@ -10,8 +10,8 @@ from typing import IO, Any
 import numpy as np
 import scipy.sparse
 
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._matrix import MAX_ENTRIES, check_shape
+from qiskit_magic._base import MagicError, SizeLimitError
+from qiskit_magic.algebra import MAX_ENTRIES, check_shape
 from qiskit_magic.codes._formats._block import Block, Content
 from qiskit_magic.codes._formats._fields import parse_fields, text_rows, under_names
 

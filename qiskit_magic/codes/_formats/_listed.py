@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qiskit_magic._base._errors import MagicError
-from qiskit_magic.algebra._matrix import check_shape
+from qiskit_magic._base import MagicError
+from qiskit_magic.algebra import check_shape
 from qiskit_magic.codes._formats._block import Block, Content
 from qiskit_magic.codes._formats._prose import stated_parameters
 

@@ -2,7 +2,7 @@
 
 import re
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
 from qiskit_magic.codes._formats._block import Parameters
 
 _SHEET_ERROR = re.compile(r"#(DIV/0!|N/A\b|VALUE!|REF!|NAME\?|NUM!|NULL!|###+[,;\t][01])")

@@ -2,7 +2,7 @@
 
 import re
 
-from qiskit_magic._base._errors import MagicError
+from qiskit_magic._base import MagicError
 
 _BITS = bytes.maketrans(b"01", b"\0\1")
 _PAULIS = bytes.maketrans(b"I_.1XZY", b"\0\0\0\0\1\2\3")

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._matrix import check_shape
+from qiskit_magic._base import MagicError, SizeLimitError
+from qiskit_magic.algebra import check_shape
 from qiskit_magic.codes._formats import _prose
 from qiskit_magic.codes._formats._block import Block, Content
 from qiskit_magic.codes._formats._row import is_grouped, parse_rows

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from qiskit_magic._base._errors import MagicError, SizeLimitError
+from qiskit_magic._base import MagicError, SizeLimitError
 from qiskit_magic.codes._formats._block import Content
 from qiskit_magic.codes._formats._fields import parse_fields
 

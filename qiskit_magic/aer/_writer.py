@@ -19,9 +19,8 @@ from qiskit.quantum_info import Kraus, Operator
 from qiskit_aer.library.control_flow_instructions import AerJump, AerMark, AerStore
 from qiskit_aer.noise import QuantumError
 
-from qiskit_magic._base._errors import MagicError, SizeLimitError
-from qiskit_magic.circuits._conditions import Formula, evaluate
-from qiskit_magic.circuits._steps import Assign, Flow, Jump, Step
+from qiskit_magic._base import MagicError, SizeLimitError
+from qiskit_magic.circuits import Assign, Flow, Formula, Jump, Step, evaluate
 
 _NATIVE = {"id", "h", "x", "y", "z", "s", "sdg", "sx", "sxdg", "t", "tdg", "rx", "ry", "rz", "p"}
 _NATIVE |= {"u", "cx", "cy", "cz", "swap", "ecr", "ccx", "unitary"}

@@ -1,0 +1,136 @@
+"""The kinds of state that a protocol puts out (arXiv:1703.07847, Sections 1 and 2)."""
+
+import functools
+import math
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Clifford, Operator, Pauli
+
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.synthesis import MAX_INPUT_QUBITS, T_ANGLE, Op, Ops, to_circuit, to_ops
+
+
+@dataclass(frozen=True)
+class MagicState:
+    """A state U|φ⟩, with U in the third level of the Clifford hierarchy unless a subclass differs.
+
+    The preparation P defines the state's *frame*, in which it is |0…0⟩ and its stabilizer W(a)
+    is Z_a. Users hold one as a `Target`.
+
+    Attributes:
+        name: What tables call it.
+        num_qubits: The qubits of one copy.
+        start: The Clifford gates that make |φ⟩ from |0…0⟩.
+        unitary: The gates of U.
+    """
+
+    name: str = field(compare=False)
+    num_qubits: int
+    start: Ops
+    unitary: Ops
+
+    is_t_type: ClassVar[bool] = False
+    """Whether it is |H⟩: an input is then a T gate, and a normal code can check it."""
+    is_third_level: ClassVar[bool] = True
+    """If not, W is no Clifford: it holds a noisy rotation, and series are irrational."""
+
+    @property
+    def preparation(self) -> Ops:
+        """P."""
+        return self.start + self.unitary
+
+    @property
+    def angle(self) -> float:
+        """The θ of a state RY(θ)|0⟩, and NaN for a state of any other kind."""
+        return math.nan
+
+    def circuit(self) -> QuantumCircuit:
+        """P as a circuit."""
+        return to_circuit(self.preparation, self.num_qubits)
+
+    def reflection(self, a: int) -> Ops:
+        """W(a), up to a phase."""
+        return _clifford_reflection(self, a)
+
+    def conjugated_z(self, a: int) -> NDArray[Any]:
+        """The matrix of W(a)."""
+        return np.asarray(self._matrix @ pauli(0, 1 << a, self.num_qubits) @ self._matrix.conj().T)
+
+    def in_frame(self, x: int, z: int) -> NDArray[Any]:
+        """P†·Q·P for the Pauli Q with these bits. It is a Clifford for a third-level state."""
+        return np.asarray(self._matrix.conj().T @ pauli(x, z, self.num_qubits) @ self._matrix)
+
+    def to_data(self) -> dict[str, Any]:
+        """Its entry in a protocol file."""
+        sizes = {"kind": "third_level", "name": self.name, "num_qubits": self.num_qubits}
+        return sizes | {"state": self.start, "unitary": self.unitary}
+
+    @functools.cached_property
+    def _matrix(self) -> NDArray[Any]:
+        if self.num_qubits > 2 * MAX_INPUT_QUBITS:
+            raise SizeLimitError(
+                f"the target has {self.num_qubits} qubits; the limit is {2 * MAX_INPUT_QUBITS}"
+            )
+        return np.asarray(Operator(self.circuit()).data)
+
+
+class DiagonalState(MagicState):
+    """What a rotation list leaves on its outputs: T, CS and CCZ gates on |+…+⟩, at any width."""
+
+
+class SmallRotationState(MagicState):
+    """RY(π/2^k)|0⟩ for k ≥ 3, the +1 eigenstate of the reflection RY(π/2^(k−1))·Z."""
+
+    is_third_level = False
+
+    @property
+    def angle(self) -> float:
+        return self.unitary[0].angle
+
+    def reflection(self, a: int) -> Ops:
+        return Op("z", (0,)), Op("ry", (0,), 2 * self.angle)
+
+    def to_data(self) -> dict[str, Any]:
+        return {"kind": "rotation", "k": round(math.log2(math.pi / self.angle))}
+
+
+class _HState(MagicState):
+    is_t_type = True
+
+    @property
+    def angle(self) -> float:
+        return T_ANGLE
+
+    def reflection(self, a: int) -> Ops:
+        return (Op("h", (0,)),)
+
+    def to_data(self) -> dict[str, Any]:
+        return {"kind": "h"}
+
+
+H_STATE: MagicState = _HState("H", 1, (), (Op("ry", (0,), T_ANGLE),))
+
+
+@functools.lru_cache(maxsize=256)
+def _clifford_reflection(state: MagicState, a: int) -> Ops:
+    return to_ops(Clifford.from_matrix(state.conjugated_z(a)).to_circuit())
+
+
+def pauli(x: int, z: int, width: int) -> NDArray[Any]:
+    """The matrix of the Hermitian Pauli with these X and Z bits."""
+    label = "".join("IXZY"[(x >> q & 1) + 2 * (z >> q & 1)] for q in reversed(range(width)))
+    return np.asarray(Pauli(label).to_matrix())
+
+
+def is_clifford(matrix: NDArray[Any]) -> bool:
+    """Whether a unitary is a Clifford, up to a phase and to rounding."""
+    try:
+        rebuilt = Clifford.from_matrix(matrix).to_operator()
+    except QiskitError:
+        return False
+    return bool(rebuilt.equiv(Operator(matrix), rtol=0, atol=1e-10))  # from_matrix is lenient

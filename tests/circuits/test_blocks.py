@@ -7,6 +7,7 @@ from qiskit_aer import AerSimulator
 
 import qiskit_magic as qm
 from qiskit_magic.circuits._blocks import described
+from qiskit_magic.model import as_target
 from qiskit_magic.synthesis._sites import labelled_sites
 from tests.agreement import (
     aer_counts,
@@ -83,7 +84,7 @@ def test_drawing_has_a_labelled_box_for_each_check():
 def test_a_block_is_believed_only_while_unedited(name):
     circuit = reloaded(qm.get_protocol(name).circuit("blocks"))
     block = next(item.operation for item in circuit.data if item.params)
-    assert described(block).target == qm.get_protocol(name).target
+    assert as_target(described(block).target) == qm.get_protocol(name).target
     block.definition.z(0)
     assert described(block) is None
     block.definition.data.pop()

@@ -3,6 +3,7 @@ import json
 import pytest
 
 import qiskit_magic as qm
+from qiskit_magic.protocols import renamed
 
 ASK = ("plan", "--input-error", 1e-3, "--target-error")
 
@@ -19,7 +20,7 @@ def test_table_json_and_saved_rounds(cli, tmp_path):
 
 
 def test_own_protocols_the_tradeoff_and_its_plot(cli, tmp_path):
-    qm.get_protocol("7")._renamed("mine").save(tmp_path / "mine.json")
+    renamed(qm.get_protocol("7"), "mine").save(tmp_path / "mine.json")
     arguments = (*ASK, 1e-9, "--protocol", tmp_path / "mine.json", "--no-built-in")
     run = cli(*arguments, "--plot", tmp_path / "cost.png")
     assert run.out.count("Bravyi–Haah") == 2 and "mine → mine" in run.out

@@ -12,6 +12,7 @@ from qiskit_magic.catalogue._grids import Grid, Layer
 from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
 from qiskit_magic.planning._planner import Planner
 from qiskit_magic.planning._pool import Pool, analysis_of, figures
+from qiskit_magic.protocols import as_layout, renamed
 from tests.agreement import assert_binomial
 from tests.oracle import random_protocol
 
@@ -123,7 +124,7 @@ def test_a_simulated_factory_has_the_plans_cost_and_error(budget, copies):
     assert found.copies == copies
 
     def run(faults):
-        wires = faults @ p._layout.matrix.T % 2
+        wires = faults @ as_layout(p).site_matrix.dense.T % 2
         return rng.permuted(wires[~wires[:, 2:].any(axis=1), :2], axis=1)
 
     runs = 10**6
@@ -142,7 +143,7 @@ def test_the_built_in_candidates():
 
 
 def test_a_users_protocol_can_win():
-    own = Grid(3, 1, (Layer("cells", 3), Layer("down", 5))).build()._renamed("mine")
+    own = renamed(Grid(3, 1, (Layer("cells", 3), Layer("down", 5))).build(), "mine")
     question = {"input_error": 1e-3, "target_error": 1.1e-12, "max_qubits": 22}
     assert qm.plan(**question, protocols=[own]).rounds[0].name == "mine"
     assert qm.plan(**question).cost == qm.plan(**question, protocols=[own]).cost

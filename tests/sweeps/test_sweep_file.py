@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qiskit_magic as qm
+from qiskit_magic.sweeps import labels_of
 from qiskit_magic.sweeps._record import Chunk, Record, Setting
 from qiskit_magic.sweeps._result import Sweep
 
@@ -88,7 +89,7 @@ def test_protocols_are_told_apart_by_content(tmp_path):
     run(tmp_path / "s", ccz("same"))
     run(tmp_path / "s", ccz("renamed"))
     run(tmp_path / "s", qm.Protocol(1, [], name="same"))
-    assert len(set(Sweep.load(tmp_path / "s")._labels())) == 2
+    assert len(set(labels_of(Sweep.load(tmp_path / "s")))) == 2
     assert len(Sweep.load(tmp_path / "s")) == 4
 
 

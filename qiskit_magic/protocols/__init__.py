@@ -6,10 +6,12 @@ It uses circuits, model and what those use.
 """
 
 from qiskit_magic.protocols._protocol import Protocol, as_layout, rates_for, renamed
+from qiskit_magic.protocols._rates import fixed_rates
 
 __all__ = [
     "Protocol",
     "as_layout",
+    "fixed_rates",
     "rates_for",
     "renamed",
 ]

@@ -185,6 +185,31 @@ class Protocol(Reportable):
         """The width of the compact form."""
         return self._layout.width(compact=True)
 
+    def sites(self, part: int | str | None = None) -> range:
+        """The numbers of the noisy sites, as ``site_errors`` and `with_faults` take them.
+
+        The input states come first, and then each check's gates in circuit order. In a rotation
+        list, site j is rotation j.
+
+        Args:
+            part: The index of a check, or "inputs". By default, the whole protocol.
+
+        >>> from qiskit_magic import get_protocol
+        >>> p = get_protocol("17")
+        >>> p.sites("inputs"), p.sites(0), p.sites(1)
+        (range(0, 1), range(1, 15), range(15, 49))
+        """
+        layout = self._layout
+        if part is None:
+            return range(layout.num_sites)
+        if isinstance(part, str):
+            validate.choice("part", part, ["inputs"])
+            return range(layout.num_inputs)
+        if not layout.routines:
+            raise MagicError(f"{self.name} has no checks; in a rotation list, site j is rotation j")
+        index = validate.integer("the check's index", part, 0, len(layout.routines) - 1)
+        return layout.routines[index].sites
+
     def circuit(
         self, form: str = "encoded", readout: bool = True, *, output: str = "H"
     ) -> QuantumCircuit:

@@ -1,0 +1,53 @@
+"""What the compiled loops share. A set of wires or places is the bits of one integer."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def compiled(function: F) -> F:
+    """Compile on first use, and keep the machine code on disk where there is room for it."""
+    try:
+        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
+    except RuntimeError:  # no directory can be written
+        return cast(F, numba.njit(error_model="numpy")(function))
+
+
+_POSITIONS = np.zeros(67, dtype=np.int64)
+_POSITIONS[[2**position % 67 for position in range(63)]] = range(63)
+
+
+@compiled
+def lowest(mask: int) -> int:
+    """The position of the lowest set bit. Powers of two differ modulo 67."""
+    return int(_POSITIONS[(mask & -mask) % 67])
+
+
+@compiled
+def copy(source: Ints, target: Ints) -> None:
+    """``target[:] = source``, which takes seconds to compile."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@compiled
+def move(values: Ints, start: int, end: int) -> None:
+    """Take out one value and put it back elsewhere."""
+    value, way = values[start], 1 if end > start else -1
+    for index in range(start, end, way):
+        values[index] = values[index + way]
+    values[end] = value
+
+
+@compiled
+def add_wire(columns: Ints, wire: int, others: int) -> None:
+    """Change the basis: add one wire's row to the rows of the others."""
+    for j in range(len(columns)):
+        columns[j] ^= others * (columns[j] >> wire & 1)

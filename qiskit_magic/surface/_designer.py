@@ -1,0 +1,138 @@
+"""The whole search: every candidate at typical distances, then the best retuned at their own."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.surface import _faults, _model
+from qiskit_magic.surface._block import block_of
+from qiskit_magic.surface._candidates import options
+from qiskit_magic.surface._cultivation import Cultivation
+from qiskit_magic.surface._model import Noise
+from qiskit_magic.surface._points import Batch, Option, Point, batch_front, pareto, undominated
+from qiskit_magic.surface._scheduler import WORK, retuned
+from qiskit_magic.surface._search import SecondLevel, first_levels
+
+SLACK = 1.25
+"""A layout is worth retuning if it is at most this many times as dear as the best."""
+
+FINALISTS = 4
+
+
+class Designer:
+    """Finds the layouts for one state, noise and target."""
+
+    def __init__(
+        self,
+        protocols: Sequence[Protocol],
+        state: str,
+        noise: Noise,
+        rows: Sequence[Cultivation],
+        target: float,
+    ) -> None:
+        self._noise, self._rows, self._target = noise, rows, target
+        self._last = [p for p in protocols if block_of(p).state == state]
+        # The states of one run are correlated, so a first level makes one at a time.
+        self._first = [p for p in protocols if block_of(p).state == "T" and p.num_outputs == 1]
+        self._feeds = [_faults.INJECTED, *[_faults.CULTIVATED] * bool(rows)]
+        self._pool: list[Point] = []
+        self._found: list[Point] = []
+        self._front: list[Point] = []
+
+    def run(self, max_qubits: float, progress: Callable[[int, int], None] | None) -> list[Point]:
+        """The front, with most effort on the cheapest layout within the limit."""
+        total = len(self._last) + len(self._first) + FINALISTS + 1
+        for done, _ in enumerate(self._work(max_qubits), 1):
+            if progress:
+                progress(done, total)
+        return self._front
+
+    def _work(self, max_qubits: float) -> Iterator[None]:
+        seconds = []
+        for protocol in self._last:
+            for feed in self._feeds:
+                for option in options(protocol, feed):
+                    self._add(self._one_level(option))
+            if self._first:
+                seconds += [self._second(o) for o in options(protocol, _faults.DISTILLED)]
+            yield
+        for protocol in self._first:
+            self._extend_pool([o for f in self._feeds for o in options(protocol, f)], seconds)
+            yield
+        for second in seconds:
+            self._add(second.batches(self._pool))
+        yield
+        done: set[object] = set()
+        for _ in range(FINALISTS):
+            if point := self._next_finalist(max_qubits, done):
+                self._retune(point)
+            yield
+
+    def _one_level(self, option: Option) -> list[Batch]:
+        return first_levels(option, self._noise, self._rows, self._target, self._target)
+
+    def _second(self, option: Option) -> SecondLevel:
+        return SecondLevel(option, self._noise, self._target)
+
+    def _add(self, batches: Sequence[Batch]) -> None:
+        for batch in batches:
+            new = batch_front(batch, self._target, self._front, SLACK)
+            self._found += new
+            self._front = pareto(self._front + new)
+
+    def _extend_pool(self, firsts: Sequence[Option], seconds: Sequence[SecondLevel]) -> None:
+        """Add first levels at every error that some second level could use."""
+        limits = [float(second.limits.max()) for second in seconds if len(second.limits)]
+        if not limits:
+            return
+        low, points = min(limits) / 30, self._pool
+        for option in firsts:
+            high = max(limits)
+            if option.schedule.feed == _faults.CULTIVATED:
+                # Above this, the patches could feed the last level themselves.
+                high = min(high, 10 * self._least_cultivated())
+            if low < high:
+                for batch in first_levels(option, self._noise, self._rows, low, high):
+                    points = [*points, *batch.evaluated(batch.hopeful, high)]
+        self._pool = undominated(points)
+
+    def _least_cultivated(self) -> float:
+        return min(row.error + _model.handover(row, self._noise, 3) for row in self._rows)
+
+    def _next_finalist(self, max_qubits: float, done: set[object]) -> Point | None:
+        """The cheapest layout of a kind not yet retuned, or the smallest if none is in the limit."""
+        if not self._found:
+            return None
+        limit = max(max_qubits, self._front[0].qubits)
+        best = min(p.volume for p in self._front if p.qubits <= limit)
+        near = [p for p in self._found if p.qubits <= 1.1 * limit and p.volume <= SLACK * best]
+        for point in sorted(near, key=lambda p: (p.qubits > limit, p.volume)):
+            protocol, schedule = point.option
+            kind = (protocol, schedule.feed, schedule.strips, schedule.row)
+            if kind not in done:
+                done.add(kind)
+                return point
+        return None
+
+    def _retune(self, point: Point) -> None:
+        """Anneal its schedules again, as they are and with each distance one step shorter."""
+        tops = list(self._variants(point))
+        if not isinstance(point.source, Point):
+            for option in tops:
+                self._add(self._one_level(option))
+            return
+        seconds = [self._second(option) for option in [point.option, *tops]]
+        self._extend_pool(list(self._variants(point.source)), seconds)
+        for second in seconds:
+            self._add(second.batches(self._pool))
+
+    def _variants(self, point: Point) -> Iterator[Option]:
+        protocol, schedule = point.option
+        for seed, axis in enumerate((None, _faults.DX, _faults.DZ, _faults.DM)):
+            setting = point.setting.copy()
+            if axis is not None:
+                distance = point.distances[axis] - 2
+                if distance < 3 or math.isclose(setting[_faults.PX + axis], 0):
+                    continue
+                setting[_faults.PX + axis] = self._noise.logical(distance)
+            yield Option(protocol, retuned(schedule, setting, 4 * WORK, seed))

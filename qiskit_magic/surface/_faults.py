@@ -1,0 +1,170 @@
+"""The faults of a scheduled level: Litinski's rates (arXiv:1905.06903) for any rotation list.
+
+A rotation that is followed by its Pauli with probability p1, and by ∓π/4 rotations with p2 and p3,
+counts as one Pauli fault of probability p1 + (p2 + p3)/2.
+"""
+
+import math
+
+import numpy as np
+
+from qiskit_magic.surface._compiled import Floats, Ints, compiled, lowest
+from qiskit_magic.surface._syndrome import propagate
+
+INJECTED, DISTILLED, CULTIVATED = range(3)
+"""The feeds: where a level's T states come from."""
+
+COLUMN, ANGLE, STEP, RIGHT = range(4)
+"""The rows of a table of rotations. RIGHT is 1 for a state that enters at the right end."""
+
+DX, DZ, DM, PX, PZ, PM, PERIOD, STATE, ENTRY, STRIP = range(10)
+"""A setting: the distances and their error rates, the cycles of a step, a T state's own error,
+its error on the way to the strip, and the strip's length where every rotation takes all of it."""
+
+RAW, SURGERY, STORAGE = range(3)
+"""The causes of faults. Each is switched on together with those before it."""
+
+
+@compiled
+def evaluate(
+    table: Ints,
+    places: Ints,
+    groups: Ints,
+    feed: int,
+    setting: Floats,
+    cause: int,
+    watched: int,
+    spreads: Ints,
+    work: Floats,
+) -> tuple[float, float, float]:
+    """The acceptance, the error of the watched outputs, and the largest rate of one fault.
+
+    ``groups`` has the wires of each output's state. With no ``spreads``, half of the X faults on
+    outputs count as Z and the others are left out, which is close enough to rank schedules.
+    """
+    dx, dz, dm = setting[DX], setting[DZ], setting[DM]
+    px, pz, pm, period = setting[PX], setting[PZ], setting[PM], setting[PERIOD]
+    count, wires, outputs = table.shape[1], len(places), len(groups)
+    surgery, storage = 1.0 * (cause >= SURGERY), 1.0 * (cause >= STORAGE)
+    rates, wire_rates = np.zeros(count), np.zeros(wires)
+    first, last = np.zeros(wires, np.int64), np.zeros(wires, np.int64)
+    row, seen, worst = 0, 0, 0.0
+    for wire in range(wires):
+        row = max(row, places[wire] + 1)
+    for j in range(count):
+        column = rest = table[COLUMN, j]
+        left, right = row, 0
+        while rest:
+            wire = lowest(rest)
+            rest &= rest - 1
+            left, right = min(left, places[wire]), max(right, places[wire] + 1)
+            last[wire] = j
+            if not seen >> wire & 1:
+                first[wire] = j
+        seen |= column
+        if feed == DISTILLED:
+            left, right = (left, row) if table[RIGHT, j] else (0, right)
+        wide = min(right, outputs) - min(left, outputs)
+        length = wide * dx + (right - left - wide) * dz + dm * (feed == DISTILLED)
+        length = max(length, setting[STRIP])
+        misread = length * dx * pm / (2 * dm)
+        if table[ANGLE, j] == 2:  # no T state is spent, and every fault is the whole Pauli
+            rate = surgery * (setting[ENTRY] * 4 / 3 + misread)
+        elif feed == INJECTED and is_lone(column, outputs):
+            along = dm * dm * (px if wide else pz) / (2 * length)
+            rate = setting[STATE] + surgery * (along + length * pm / 4)
+        else:
+            rate = setting[STATE] + surgery * (setting[ENTRY] + misread / 2)
+        rates[j] = min(rate, 0.5)
+        hit = surgery * length * dm * px / (2 * dx)
+        worst = max(worst, rate)
+        for wire in range(outputs):
+            if column >> wire & 1:
+                wire_rates[wire] = _either(wire_rates[wire], hit)
+                worst = max(worst, hit)
+    square = storage * px * period / 2
+    consumed = storage * px * (dm + 2 * dx) / 2
+    endings = np.zeros(count, np.int64)
+    for wire in range(wires):
+        steps, end = table[STEP, last[wire]] - table[STEP, first[wire]], last[wire]
+        if wire < outputs:
+            rate = _either(_repeated(square, steps), consumed)
+            worst = max(worst, square, consumed)
+            wire_rates[wire] = _either(wire_rates[wire], rate if len(spreads) else 1.5 * rate)
+            for other in range(outputs):
+                if groups[wire] >> other & 1:
+                    end = max(end, last[other])
+        else:
+            rate = square if places[wire] < outputs else storage * dx / dz * pz * period / 2
+            worst = max(worst, rate)
+            wire_rates[wire] = _repeated(rate, steps + 1)
+        endings[end] |= 1 << wire
+    spread_rates = np.zeros(len(spreads))
+    for x in range(len(spreads)):
+        wire, steps = spreads[x, 1], spreads[x, 2]
+        rate = square if places[wire] < outputs else square * dz / dx
+        spread_rates[x] = _repeated(rate, steps) if steps else min(consumed, 0.5)
+    acceptance, error = propagate(
+        table[COLUMN], rates, endings, wire_rates, outputs, watched, spreads, spread_rates, work
+    )
+    return acceptance, error, worst
+
+
+@compiled
+def evaluate_all(
+    table: Ints,
+    places: Ints,
+    groups: Ints,
+    feed: int,
+    settings: Floats,
+    cause: int,
+    watched: int,
+    spreads: Ints,
+    work: Floats,
+) -> Floats:
+    """`evaluate` for each row of settings, as three rows."""
+    result = np.zeros((3, len(settings)))
+    for i in range(len(settings)):
+        result[0, i], result[1, i], result[2, i] = evaluate(
+            table, places, groups, feed, settings[i], cause, watched, spreads, work
+        )
+    return result
+
+
+@compiled
+def timing(table: Ints, places: Ints, outputs: int, halves: bool) -> tuple[float, int]:
+    """The steps of a run, and the most from the first use of an output's place to its last.
+
+    With ``halves``, a lone rotation in the first or last step shares it with the next run.
+    """
+    steps, count = table[STEP], table.shape[1]
+    first, held = np.zeros(outputs, np.int64), 0
+    for j in range(count):
+        rest = table[COLUMN, j]
+        while rest:
+            place = places[lowest(rest)]
+            rest &= rest - 1
+            if place < outputs:
+                first[place] = first[place] or steps[j] + 1
+                held = max(held, steps[j] + 1 - first[place])
+    half = halves and (steps[0] != steps[1] or steps[count - 1] != steps[count - 2])
+    return steps[count - 1] + 1 - 0.5 * half, held
+
+
+@compiled
+def is_lone(column: int, outputs: int) -> bool:
+    """Whether a rotation is on one check wire."""
+    return column & (column - 1) == 0 and column >> outputs != 0
+
+
+@compiled
+def _either(a: float, b: float) -> float:
+    """The chance of just one of two flips."""
+    b = min(b, 0.5)
+    return a + b * (1 - 2 * a)
+
+
+@compiled
+def _repeated(rate: float, times: int) -> float:
+    """The chance of an odd number of flips."""
+    return -math.expm1(times * math.log1p(-2 * min(rate, 0.499999))) / 2

@@ -1,0 +1,127 @@
+"""Layouts in bulk, and the fronts among them.
+
+Size and time are formulas, and only the error needs the forward pass. So layouts are evaluated in
+order of size, and only for as long as they could still be faster than all smaller ones.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.surface import _faults
+from qiskit_magic.surface._compiled import Floats, Ints
+from qiskit_magic.surface._cultivation import Cultivation
+from qiskit_magic.surface._model import Stage
+from qiskit_magic.surface._schedule import Schedule
+
+MIN_ACCEPTANCE = 0.05
+
+
+class Option(NamedTuple):
+    """A protocol with one of its schedules."""
+
+    protocol: Protocol
+    schedule: Schedule
+
+    @property
+    def states(self) -> int:
+        return len(self.schedule.block.groups)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """An evaluated layout, per state. ``count`` is its first-level blocks or a strip's patches."""
+
+    option: Option
+    distances: tuple[int, ...]
+    source: "Point | Cultivation | None"
+    count: int
+    setting: Floats
+    qubits: int
+    length: int
+    cycles: float
+    error: float
+
+    @property
+    def volume(self) -> float:
+        return self.qubits * self.cycles
+
+
+class Batch:
+    """Layouts of one option, with a lower bound on each one's cycles per state."""
+
+    def __init__(
+        self,
+        option: Option,
+        stage: Stage,
+        sources: Sequence[Point | Cultivation | None],
+        source: Ints | int = 0,
+        count: Ints | int = 0,
+    ) -> None:
+        self.option, self.sources, self.settings = option, sources, stage.settings
+        parts = (stage.qubits, stage.length, stage.cycles / option.states, source, count)
+        arrays = np.broadcast_arrays(*parts)
+        self.qubits, self.length, self.cycles, self.source, self.count = arrays
+        self.hopeful = np.arange(len(self.settings))
+
+    def evaluated(self, indices: Ints, target: float) -> Iterator[Point]:
+        """Those of these layouts that meet the target."""
+        acceptance, error, worst = self.option.schedule.evaluate(self.settings[indices])
+        error = error / self.option.states
+        for k in np.flatnonzero((error <= target) & (worst < 0.5) & (acceptance > MIN_ACCEPTANCE)):
+            i = indices[k]
+            setting = self.settings[i].copy()
+            yield Point(
+                self.option,
+                tuple(map(int, setting[: _faults.PX])),
+                self.sources[self.source[i]],
+                int(self.count[i]),
+                setting,
+                int(self.qubits[i]),
+                int(self.length[i]),
+                float(self.cycles[i] / acceptance[k]),
+                float(error[k]),
+            )
+
+
+def pareto(points: Sequence[Point]) -> list[Point]:
+    """Those that are faster than every smaller one, the smallest first."""
+    result: list[Point] = []
+    for point in sorted(points, key=lambda p: (p.qubits, p.cycles, p.error)):
+        if not result or point.cycles < result[-1].cycles:
+            result.append(point)
+    return result
+
+
+def undominated(points: Sequence[Point]) -> list[Point]:
+    """Those that no other beats in size, time and error at once, the smallest first."""
+    kept: list[Point] = []
+    front: list[Point] = []
+    for point in sorted(points, key=lambda p: (p.error, p.qubits, p.cycles)):
+        if not any(p.qubits <= point.qubits and p.cycles <= point.cycles for p in front):
+            kept.append(point)
+            front = pareto([*front, point])
+    return sorted(kept, key=lambda p: (p.qubits, p.cycles))
+
+
+def batch_front(batch: Batch, target: float, known: Sequence[Point], slack: float) -> list[Point]:
+    """The batch's own front, less what is ``slack`` times slower than a known point of its size."""
+    pending = batch.hopeful[~_beaten(batch, batch.hopeful, known, slack)]
+    pending = pending[np.lexsort((batch.cycles[pending], batch.qubits[pending]))]
+    found: list[Point] = []
+    while len(pending):
+        chunk, pending = pending[:64], pending[64:]
+        if new := list(batch.evaluated(chunk, target)):
+            found = pareto(found + new)
+            pending = pending[~_beaten(batch, pending, found, 1)]
+    return found
+
+
+def _beaten(batch: Batch, indices: Ints, front: Sequence[Point], slack: float) -> Floats:
+    smaller = np.searchsorted([p.qubits for p in front], batch.qubits[indices], side="right")
+    best = np.array([np.inf, *(p.cycles for p in front)])[smaller]
+    beaten: Floats = batch.cycles[indices] >= slack * best
+    return beaten

@@ -1,0 +1,134 @@
+"""Good schedules for a protocol, by seeded searches of bounded work."""
+
+import functools
+
+import numpy as np
+
+from qiskit_magic._base.errors import SizeLimitError
+from qiskit_magic.algebra._bits import ones
+from qiskit_magic.surface import _faults
+from qiskit_magic.surface._annealing import anneal
+from qiskit_magic.surface._block import Block
+from qiskit_magic.surface._compiled import Floats, Ints, add_wire
+from qiskit_magic.surface._narrowing import narrowed, width
+from qiskit_magic.surface._schedule import Rotation, Schedule, group_array, too_wide
+from qiskit_magic.surface._syndrome import MAX_LIVE
+
+WORK = 60_000_000
+"""Of one annealing, in entries of the forward pass: about a tenth of a second."""
+
+HOT, WARM = 0.03, 0.012
+MIN_MOVES = 1500
+MAX_SYSTEMATIC = 16
+
+
+@functools.lru_cache(maxsize=1024)
+def best_schedule(block: Block, feed: int, strips: int, row: int) -> Schedule:
+    """A schedule on at most ``row`` places, tuned for typical distances."""
+    plain_schedule = plain(block)
+    starts = [start for start in narrowed(block) if width(start[0], block.outputs) <= row]
+    live = min(row, max(plain_schedule.live + 1, 8), MAX_LIVE)
+    if row == block.wires <= MAX_SYSTEMATIC:
+        # Each check's storage fault is then a rotation's fault, and cannot lower the order.
+        starts, live = [_systematic(*start, block.outputs) for start in starts], row
+    setting = _typical(block, feed, strips, row)
+    found = []
+    for seed, (columns, angles) in enumerate(starts):
+        table = np.array([columns, angles, 0 * angles, 0 * angles], dtype=np.int64)
+        places = np.arange(block.wires, dtype=np.int64).clip(max=row - 1)
+        arguments = (block, feed, strips, row, live, setting, HOT, WORK // len(starts), seed)
+        found.append((_annealed(table, places, *arguments), seed, table, places))
+    _, _, table, places = min(found)
+    return _schedule(table, places, block.outputs, strips, feed)
+
+
+def rows_of(block: Block) -> list[int]:
+    """The numbers of places worth trying with recycling: the fewest found, and a few more."""
+    least = width(narrowed(block)[0][0], block.outputs)
+    least = max(least, block.outputs + 1)
+    return list(range(least, min(least + 2, block.wires) + 1))
+
+
+def retuned(schedule: Schedule, setting: Floats, work: int, seed: int) -> Schedule:
+    """A schedule on the same places that does at least as well in this setting."""
+    table, places = schedule.arrays[0].copy(), schedule.arrays[1].copy()
+    table[_faults.ANGLE] = abs(table[_faults.ANGLE])
+    shape = (schedule.block, schedule.feed, schedule.strips, schedule.row)
+    live = min(schedule.row, schedule.live + 1, MAX_LIVE)
+    _annealed(table, places, *shape, live, setting, WARM, work, seed)
+    return _schedule(table, places, schedule.outputs, schedule.strips, schedule.feed)
+
+
+@functools.lru_cache(maxsize=256)
+def plain(block: Block) -> Schedule:
+    """One rotation a step in a narrow order, for figures that no schedule changes."""
+    columns, angles = narrowed(block)[0]
+    table = np.array([columns, angles, range(len(angles)), 0 * angles])
+    schedule = _schedule(table, np.arange(block.wires), block.outputs, 1, _faults.INJECTED)
+    if schedule.live > MAX_LIVE:
+        raise SizeLimitError(too_wide(schedule.live))
+    return schedule
+
+
+def ideal(schedule: Schedule, errors: Floats) -> Floats:
+    """The acceptance and the block's error with a perfect code, for each error of a T state."""
+    settings = np.zeros((len(errors), _faults.STRIP + 1))
+    settings[:, : _faults.PX], settings[:, _faults.STATE] = 1, errors
+    return schedule.evaluate(settings, _faults.RAW)[:2]
+
+
+@functools.lru_cache(maxsize=1024)
+def signature(schedule: Schedule) -> tuple[object, ...]:
+    """What all bases and orders of a protocol share: its sizes, states and ideal figures."""
+    block = schedule.block
+    figures = [f"{value:.9e}" for value in ideal(schedule, np.array([0.0123, 0.0987])).flat]
+    return (len(block.columns), block.wires, tuple(sorted(map(len, block.gates))), *figures)
+
+
+def _annealed(
+    table: Ints,
+    places: Ints,
+    block: Block,
+    feed: int,
+    strips: int,
+    row: int,
+    live: int,
+    setting: Floats,
+    heat: float,
+    work: int,
+    seed: int,
+) -> float:
+    count = table.shape[1]
+    affordable = work // (count * (2**live + 100))
+    # Short lists need fewer moves, and wide ones get more work, as a few moves are of no use.
+    moves = min(max(affordable, min(MIN_MOVES, 50 * affordable), 1), work * count**2 // 400_000)
+    draws = np.random.default_rng(seed).random((moves, 5))
+    room = np.empty((2, 1 << live))
+    return anneal(table, places, group_array(block), feed, strips, row, setting, heat, draws, room)
+
+
+def _schedule(table: Ints, places: Ints, outputs: int, strips: int, feed: int) -> Schedule:
+    ends = "LR" if feed == _faults.DISTILLED else ("", "")
+    rotations = [Rotation(c, a, step, ends[right]) for c, a, step, right in table.T.tolist()]
+    return Schedule.of(rotations, places.tolist(), outputs, strips, feed).compacted()
+
+
+def _systematic(columns: Ints, angles: Ints, outputs: int) -> tuple[Ints, Ints]:
+    """The basis in which each check has a rotation of its own."""
+    columns, done = columns.copy(), (1 << outputs) - 1
+    for j in np.flatnonzero(angles == 1):
+        if (wire := next(ones(int(columns[j]) & ~done), None)) is not None:
+            add_wire(columns, wire, int(columns[j]) ^ 1 << wire)
+            done |= 1 << wire
+    return columns, angles
+
+
+def _typical(block: Block, feed: int, strips: int, row: int) -> Floats:
+    """A setting like those of good designs, where no cause of faults outweighs the others."""
+    state, dx, dz, dm = (1e-3, 21, 9, 7) if feed == _faults.INJECTED else (1e-6, 27, 11, 11)
+    error = ideal(plain(block), np.array([2 * state]))[1, 0]
+    px = min(error / (300 * block.outputs), state / 100)
+    pz, pm = state / (100 if row == block.wires else 1000), state / 100
+    period = dm * (2 if (feed, strips) == (_faults.DISTILLED, 1) else 1)
+    strip = block.outputs * dx + (row - block.outputs) * dz if feed == _faults.CULTIVATED else 0
+    return np.array([dx, dz, dm, px, pz, pm, period, state, 0, strip], dtype=np.float64)

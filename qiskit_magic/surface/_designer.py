@@ -1,6 +1,5 @@
 """The whole search: every candidate at typical distances, then the best retuned at their own."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 
 from qiskit_magic.protocols._protocol import Protocol
@@ -9,14 +8,11 @@ from qiskit_magic.surface._block import block_of
 from qiskit_magic.surface._candidates import options
 from qiskit_magic.surface._cultivation import Cultivation
 from qiskit_magic.surface._model import Noise
-from qiskit_magic.surface._points import Batch, Option, Point, batch_front, pareto, undominated
+from qiskit_magic.surface._points import SLACK, Batch, Option, Point, batch_front, pareto, undominated
 from qiskit_magic.surface._scheduler import WORK, retuned
 from qiskit_magic.surface._search import SecondLevel, first_levels
 
-SLACK = 1.25
-"""A layout is worth retuning if it is at most this many times as dear as the best."""
-
-FINALISTS = 4
+FINALISTS = 5
 
 
 class Designer:
@@ -41,18 +37,20 @@ class Designer:
 
     def run(self, max_qubits: float, progress: Callable[[int, int], None] | None) -> list[Point]:
         """The front, with most effort on the cheapest layout within the limit."""
-        total = len(self._last) + len(self._first) + FINALISTS + 1
+        total = 2 * len(self._last) + len(self._first) + FINALISTS + 1
         for done, _ in enumerate(self._work(max_qubits), 1):
             if progress:
                 progress(done, total)
         return self._front
 
     def _work(self, max_qubits: float) -> Iterator[None]:
-        seconds = []
         for protocol in self._last:
             for feed in self._feeds:
                 for option in options(protocol, feed):
                     self._add(self._one_level(option))
+            yield
+        seconds = []
+        for protocol in self._last:
             if self._first:
                 seconds += [self._second(o) for o in options(protocol, _faults.DISTILLED)]
             yield
@@ -72,11 +70,11 @@ class Designer:
         return first_levels(option, self._noise, self._rows, self._target, self._target)
 
     def _second(self, option: Option) -> SecondLevel:
-        return SecondLevel(option, self._noise, self._target)
+        return SecondLevel(option, self._noise, self._target, self._front)
 
     def _add(self, batches: Sequence[Batch]) -> None:
         for batch in batches:
-            new = batch_front(batch, self._target, self._front, SLACK)
+            new = batch_front(batch, self._target, self._front)
             self._found += new
             self._front = pareto(self._front + new)
 
@@ -132,7 +130,7 @@ class Designer:
             setting = point.setting.copy()
             if axis is not None:
                 distance = point.distances[axis] - 2
-                if distance < 3 or math.isclose(setting[_faults.PX + axis], 0):
+                if distance < 3 or not setting[_faults.PX + axis]:
                     continue
                 setting[_faults.PX + axis] = self._noise.logical(distance)
-            yield Option(protocol, retuned(schedule, setting, 4 * WORK, seed))
+            yield Option(protocol, retuned(schedule, setting, 2 * WORK, seed))

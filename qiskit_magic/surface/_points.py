@@ -19,6 +19,9 @@ from qiskit_magic.surface._schedule import Schedule
 
 MIN_ACCEPTANCE = 0.05
 
+SLACK = 1.3
+"""A layout is kept for retuning if it is at most this many times as dear as the best."""
+
 
 class Option(NamedTuple):
     """A protocol with one of its schedules."""
@@ -107,21 +110,23 @@ def undominated(points: Sequence[Point]) -> list[Point]:
     return sorted(kept, key=lambda p: (p.qubits, p.cycles))
 
 
-def batch_front(batch: Batch, target: float, known: Sequence[Point], slack: float) -> list[Point]:
-    """The batch's own front, less what is ``slack`` times slower than a known point of its size."""
-    pending = batch.hopeful[~_beaten(batch, batch.hopeful, known, slack)]
+def batch_front(batch: Batch, target: float, known: Sequence[Point]) -> list[Point]:
+    """The batch's own front, less what stands no chance against the known one."""
+    pending = batch.hopeful
+    pending = pending[contending(batch.qubits[pending], batch.cycles[pending], known)]
     pending = pending[np.lexsort((batch.cycles[pending], batch.qubits[pending]))]
     found: list[Point] = []
     while len(pending):
         chunk, pending = pending[:64], pending[64:]
         if new := list(batch.evaluated(chunk, target)):
             found = pareto(found + new)
-            pending = pending[~_beaten(batch, pending, found, 1)]
+            pending = pending[contending(batch.qubits[pending], batch.cycles[pending], found, 1)]
     return found
 
 
-def _beaten(batch: Batch, indices: Ints, front: Sequence[Point], slack: float) -> Floats:
-    smaller = np.searchsorted([p.qubits for p in front], batch.qubits[indices], side="right")
-    best = np.array([np.inf, *(p.cycles for p in front)])[smaller]
-    beaten: Floats = batch.cycles[indices] >= slack * best
-    return beaten
+def contending(qubits: Floats, cycles: Floats, front: Sequence[Point], slack: float = SLACK) -> Ints:
+    """The layouts that are not ``slack`` times slower than as many copies of a point as fit."""
+    rate = np.zeros(len(qubits))
+    for point in front:
+        rate = np.maximum(rate, qubits // point.qubits / point.cycles)
+    return np.flatnonzero(cycles * rate < slack)

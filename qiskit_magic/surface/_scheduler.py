@@ -14,7 +14,7 @@ from qiskit_magic.surface._narrowing import narrowed, width
 from qiskit_magic.surface._schedule import Rotation, Schedule, group_array, too_wide
 from qiskit_magic.surface._syndrome import MAX_LIVE
 
-WORK = 60_000_000
+WORK = 100_000_000
 """Of one annealing, in entries of the forward pass: about a tenth of a second."""
 
 HOT, WARM = 0.03, 0.012
@@ -101,7 +101,7 @@ def _annealed(
     count = table.shape[1]
     affordable = work // (count * (2**live + 100))
     # Short lists need fewer moves, and wide ones get more work, as a few moves are of no use.
-    moves = min(max(affordable, min(MIN_MOVES, 50 * affordable), 1), work * count**2 // 400_000)
+    moves = min(max(affordable, min(MIN_MOVES, 50 * affordable), 1), work * count**2 // 1_000_000)
     draws = np.random.default_rng(seed).random((moves, 5))
     room = np.empty((2, 1 << live))
     return anneal(table, places, group_array(block), feed, strips, row, setting, heat, draws, room)
@@ -125,10 +125,11 @@ def _systematic(columns: Ints, angles: Ints, outputs: int) -> tuple[Ints, Ints]:
 
 def _typical(block: Block, feed: int, strips: int, row: int) -> Floats:
     """A setting like those of good designs, where no cause of faults outweighs the others."""
-    state, dx, dz, dm = (1e-3, 21, 9, 7) if feed == _faults.INJECTED else (1e-6, 27, 11, 11)
+    state, dx, dz, dm = (1e-3, 21, 7, 7) if feed == _faults.INJECTED else (1e-6, 27, 11, 11)
     error = ideal(plain(block), np.array([2 * state]))[1, 0]
     px = min(error / (300 * block.outputs), state / 100)
-    pz, pm = state / (100 if row == block.wires else 1000), state / 100
+    # On the fewest places, storage faults tend to lower the order, and checks are made wider.
+    pz, pm = state / (1000 if rows_of(block)[0] == row < block.wires else 100), state / 100
     period = dm * (2 if (feed, strips) == (_faults.DISTILLED, 1) else 1)
     strip = block.outputs * dx + (row - block.outputs) * dz if feed == _faults.CULTIVATED else 0
     return np.array([dx, dz, dm, px, pz, pm, period, state, 0, strip], dtype=np.float64)

@@ -9,7 +9,7 @@ from qiskit_magic.surface import _faults, _model
 from qiskit_magic.surface._compiled import Floats, Ints
 from qiskit_magic.surface._cultivation import Cultivation
 from qiskit_magic.surface._model import MAX_DISTANCE, Noise, Stage, Supply
-from qiskit_magic.surface._points import MIN_ACCEPTANCE, Batch, Option, Point
+from qiskit_magic.surface._points import MIN_ACCEPTANCE, Batch, Option, Point, contending
 
 DISTANCES = np.arange(3, MAX_DISTANCE + 1, 2)
 COPIES = np.array([2, 4, 6, 8, 10, 12, 14, 16, 20, 24, 32])
@@ -46,7 +46,7 @@ def first_levels(
 class SecondLevel:
     """The distances at which an option could meet a target, and the input error that each bears."""
 
-    def __init__(self, option: Option, noise: Noise, target: float) -> None:
+    def __init__(self, option: Option, noise: Noise, target: float, known: Sequence[Point]) -> None:
         self._option = option
         self._build = functools.partial(_model.distilled, option.schedule, noise)
         bare = functools.partial(self._build, supply=Supply(0.0, 0, 0, 0.0), copies=2)
@@ -54,7 +54,9 @@ class SecondLevel:
         self.limits = self._entry = np.zeros(0)
         if self._grid:
             stage = bare(*self._grid)
-            alive, self.limits = _tolerated(option, stage.settings, target)
+            alive = contending(stage.qubits, stage.cycles / option.states, known)
+            alive = alive[_meets(option, stage.settings[alive], target)]
+            self.limits = _tolerated(option, stage.settings[alive], target)
             self._grid, self._entry = [d[alive] for d in self._grid], stage.entry[alive]
 
     def batches(self, pool: Sequence[Point]) -> list[Batch]:
@@ -132,17 +134,15 @@ def _first(option: Option, settings: Floats, target: float) -> int:
     return high
 
 
-def _tolerated(option: Option, settings: Floats, target: float) -> tuple[Ints, Floats]:
-    """The settings that meet the target with perfect T states, and a bound on each one's limit."""
-    alive = np.flatnonzero(_meets(option, settings, target))
-    settings = settings[alive]
-    low, high = np.full(len(alive), np.log(target) - 5), np.full(len(alive), np.log(0.2))
+def _tolerated(option: Option, settings: Floats, target: float) -> Floats:
+    """For each setting, a T state's error that is a little too large for the target."""
+    low, high = np.full(len(settings), np.log(target) - 5), np.full(len(settings), np.log(0.2))
     for _ in range(9):
         middle = (low + high) / 2
         settings[:, _faults.STATE] = np.exp(middle)
         good = _meets(option, settings, target)
         low, high = np.where(good, middle, low), np.where(good, high, middle)
-    return alive, np.exp(high)
+    return np.exp(high)
 
 
 def _meets(option: Option, settings: Floats, target: float) -> Floats:

@@ -14,6 +14,7 @@ from qiskit_magic.algebra._bits import ones
 from qiskit_magic.surface._block import Block, transposed
 
 TRIALS = 400
+MAX_EXHAUSTIVE = 16
 
 
 def corrected(
@@ -40,7 +41,8 @@ def corrected(
     rest, inverted = _reduce(excess, 0, basis)
     extra: list[int] = []
     if rest:
-        extra = _fewest_squares(rest, list(squares.values()), size)
+        extra = _one_or_two_squares(rest, basis, size)
+        extra = extra or _fewest_squares(rest, list(squares.values()), size)
         _, inverted = _reduce(excess ^ _sum([_square(c, size) for c in extra]), 0, basis)
     return [-a if inverted >> j & 1 else a for j, a in enumerate(angles)], extra
 
@@ -101,6 +103,26 @@ def _reduce(vector: int, tag: int, basis: list[tuple[int, int]]) -> tuple[int, i
         if vector ^ other < vector:
             vector, tag = vector ^ other, tag ^ other_tag
     return vector, tag
+
+
+def _one_or_two_squares(matrix: int, basis: list[tuple[int, int]], size: int) -> list[int]:
+    """The lightest column, or else pair, whose squares equal the matrix modulo the basis."""
+    if size > MAX_EXHAUSTIVE:
+        return []
+    residues = [0]  # of each column's square, built up a wire at a time
+    for a in range(size):
+        changes = [_reduce(1 << a * size + a, 0, basis)[0]]
+        for b in range(a):
+            cross = _reduce(1 << a * size + b | 1 << b * size + a, 0, basis)[0]
+            changes += [change ^ cross for change in changes]
+        residues += [residue ^ change for residue, change in zip(residues, changes, strict=True)]
+    lightest: dict[int, int] = {}
+    for column in sorted(range(len(residues)), key=int.bit_count):
+        lightest.setdefault(residues[column], column)
+    for residue, column in lightest.items():
+        if residue ^ matrix in lightest:
+            return [c for c in (column, lightest[residue ^ matrix]) if c]
+    return []
 
 
 def _fewest_squares(matrix: int, free: list[int], size: int) -> list[int]:

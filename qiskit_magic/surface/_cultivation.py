@@ -69,7 +69,8 @@ def table_of(cultivation: object) -> tuple[Cultivation, ...]:
     rows = tuple(cultivation) if isinstance(cultivation, Iterable) else (cultivation,)
     if not all(isinstance(row, Cultivation) for row in rows):
         raise MagicError(
-            f"cultivation must be True, False or a list of Cultivation rows, got {cultivation!r:.60}"
+            "cultivation must be True, False or a list of Cultivation rows, "
+            f"got {cultivation!r:.60}"
         )
     return rows
 

@@ -49,7 +49,7 @@ class Front(Reportable):
                 f"{f.cycles / f.num_states:,.1f}",
                 f"{f.qubit_cycles:,.0f}",
                 f"{f.error:.3g}",
-                f._label,
+                f.name,
                 ",".join(str(notes.index(note) + 1) for note in f.notes),
             )
             for f in self.factories
@@ -89,7 +89,7 @@ def design(
         state: "T" or "CCZ".
         max_qubits: The most physical qubits.
         cultivation: Whether T states may be cultivated as well as injected, or your own rows in
-            place of `CULTIVATION`. The rows of the nearest physical error that is no lower are used.
+            place of `CULTIVATION`. Between the table's physical errors, the worse rows are used.
         raw_error: The error of an injected T state, as in `Factory`.
         logical_error: Your own law of logical errors, as in `Factory`.
         protocols: Your own candidates, which make T or CCZ states.

@@ -8,7 +8,15 @@ from qiskit_magic.surface._block import block_of
 from qiskit_magic.surface._candidates import options
 from qiskit_magic.surface._cultivation import Cultivation
 from qiskit_magic.surface._model import Noise
-from qiskit_magic.surface._points import SLACK, Batch, Option, Point, batch_front, pareto, undominated
+from qiskit_magic.surface._points import (
+    SLACK,
+    Batch,
+    Option,
+    Point,
+    batch_front,
+    pareto,
+    undominated,
+)
 from qiskit_magic.surface._scheduler import WORK, retuned
 from qiskit_magic.surface._search import SecondLevel, first_levels
 
@@ -98,7 +106,7 @@ class Designer:
         return min(row.error + _model.handover(row, self._noise, 3) for row in self._rows)
 
     def _next_finalist(self, max_qubits: float, done: set[object]) -> Point | None:
-        """The cheapest layout of a kind not yet retuned, or the smallest if none is in the limit."""
+        """The cheapest layout of a kind not yet retuned, or the smallest if none fits."""
         if not self._found:
             return None
         limit = max(max_qubits, self._front[0].qubits)

@@ -225,7 +225,8 @@ class Factory(Reportable):
         return (*_notes.caveats(self._noise, self._source, stages), *self._remarks)
 
     @property
-    def _label(self) -> str:
+    def name(self) -> str:
+        """The source and the levels in one line, with the distances as (dx,dz,dm)."""
         parts = [f"cultivation to {self._source.error:.3g}"] if self._source else []
         for level in (run.level for run in self._runs):
             name = f"{level.copies} × " * (level.copies > 1) + "small " * (level.strips == 1)
@@ -234,7 +235,7 @@ class Factory(Reportable):
 
     def _figures(self) -> dict[str, Any]:
         """Everything, for JSON output."""
-        keys = ("state", "num_states", "physical_error", "qubits", "cycles", "qubit_cycles")
+        keys = ("name", "state", "num_states", "physical_error", "qubits", "cycles", "qubit_cycles")
         more = ("acceptance", "error", "output_error", "error_by_cause", "patches", "model")
         levels = [
             {"protocol": level.protocol.name}
@@ -254,8 +255,8 @@ class Factory(Reportable):
         causes = ", ".join(f"{name} {part:.2g}" for name, part in self.error_by_cause.items())
         rows = [("source", f"injection at {self._noise.raw:g}")]
         if self._source:
-            rows = [("source", f"cultivation to {self._source.error:.3g}, {self._patches} × ")]
-            rows = [("source", f"{rows[0][1]}{self._source.qubits} qubits a block")]
+            patches = f"{self._patches} × {self._source.qubits} qubits"
+            rows = [("source", f"cultivation to {self._source.error:.3g}, on {patches}")]
         for number, (level, stage, _, _) in enumerate(self._runs, 1):
             size = f"{stage.schedule.row} places, {len(stage.schedule.steps)} steps"
             name = f"{level.copies} × {level.protocol.name} at {level.dx, level.dz, level.dm}"
@@ -275,7 +276,7 @@ class Factory(Reportable):
 
     def __repr__(self) -> str:
         return (
-            f"<Factory {self._label}: {self.state} at {self.error:.3g}, {self.qubits:,} qubits, "
+            f"<Factory {self.name}: {self.state} at {self.error:.3g}, {self.qubits:,} qubits, "
             f"{self.qubit_cycles:.3g} qubit-cycles>"
         )
 

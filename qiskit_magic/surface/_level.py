@@ -71,6 +71,15 @@ class Level:
         if self.schedule is not None:
             _check_protocol(self.schedule, block, self.protocol.name)
 
+    @property
+    def steps(self) -> list[list[tuple[tuple[int, ...], int, str]]]:
+        """`schedule` as steps of (wires, angle in units of π/8, end), or none if it is not set."""
+        rotations = parse(self.schedule) if self.schedule else ()
+        return [
+            [(tuple(ones(r.column)), r.angle, r.end) for r in step]
+            for _, step in itertools.groupby(rotations, lambda r: r.step)
+        ]
+
 
 def schedules_for(level: Level, feed: int) -> list[Schedule]:
     """The level's own schedule, or the searched ones that it may choose from."""

@@ -124,7 +124,9 @@ def batch_front(batch: Batch, target: float, known: Sequence[Point]) -> list[Poi
     return found
 
 
-def contending(qubits: Floats, cycles: Floats, front: Sequence[Point], slack: float = SLACK) -> Ints:
+def contending(
+    qubits: Floats, cycles: Floats, front: Sequence[Point], slack: float = SLACK
+) -> Ints:
     """The layouts that are not ``slack`` times slower than as many copies of a point as fit."""
     rate = np.zeros(len(qubits))
     for point in front:

@@ -1,0 +1,59 @@
+"""The front of surface-code factories: qubits against time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
+
+from qiskit_magic._base.errors import MagicError
+from qiskit_magic.plotting._figure import axes_or_new, color, literal
+from qiskit_magic.surface import Factory, Front
+
+
+def plot_front(front: Front, *, ax: Axes | None = None) -> Figure:
+    """Draw the result of `surface.front`. An open marker rests on the cultivation figures.
+
+    Along the dashed line, the qubit-cycles are those of the cheapest factory, as for its copies.
+
+    Args:
+        front: What `surface.front` returned.
+        ax: Axes to draw on, in place of a new figure.
+    """
+    if not isinstance(front, Front):
+        raise MagicError(f"front must be what surface.front() returns, got {front!r:.60}")
+    figure, ax = axes_or_new(ax)
+    kinds: dict[str, list[Factory]] = {}
+    for factory in front.factories:
+        kinds.setdefault(_kind(factory), []).append(factory)
+    qubits, cycles = _coordinates(list(front.factories))
+    ax.plot(qubits, cycles, color="0.7", drawstyle="steps-post")
+    for index, (kind, factories) in enumerate(kinds.items()):
+        fill = "white" if factories[0].cultivation else color(index)
+        style = {"color": color(index), "markerfacecolor": fill, "label": literal(kind)}
+        ax.plot(*_coordinates(factories), "osD^v"[index // 10 % 5], **style)
+    best, ends = front.cheapest, np.array([qubits[0] / 1.3, qubits[-1] * 1.3])
+    label = f"{best.qubit_cycles:,.0f} qubit-cycles"
+    ax.plot(ends, best.qubit_cycles / ends, "--", color="0.3", linewidth=1, label=label)
+    ax.set(xscale="log", yscale="log", xlabel="physical qubits", ylabel="cycles per state")
+    for axis in (ax.xaxis, ax.yaxis):
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else range(1, 10)))
+        axis.set_major_formatter("{x:,.0f}")
+        axis.set_minor_formatter("")
+    model = "Litinski's model" if any(f.levels for f in front.factories) else "cultivation table"
+    ax.set_title(
+        f"{best.state} at {front.target_error:g} from physical error {best.physical_error:g} "
+        f"({model})",
+        fontsize="medium",
+    )
+    ax.legend(fontsize="small")
+    return figure
+
+
+def _kind(factory: Factory) -> str:
+    names = [level.protocol.name for level in factory.levels]
+    return " → ".join(["cultivation"] * bool(factory.cultivation) + names)
+
+
+def _coordinates(factories: list[Factory]) -> tuple[list[int], list[float]]:
+    return [f.qubits for f in factories], [f.cycles / f.num_states for f in factories]

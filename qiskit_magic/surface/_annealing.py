@@ -45,6 +45,8 @@ def anneal(
     outputs, wires = len(groups), len(places)
     now, now_places, trial, trial_places = table.copy(), places.copy(), table.copy(), places.copy()
     none = np.zeros((0, 5), np.int64)
+    # Typed as the other caller's are, so that `evaluate` is compiled once.
+    cause, watched = int(np.int64(STORAGE)), int(np.int64(-1))
     cost = least = math.inf
     for i in range(len(draws)):
         copy(now[COLUMN], trial[COLUMN])
@@ -55,7 +57,7 @@ def anneal(
         if not _pack(trial, trial_places, outputs, feed, strips, row, row < wires):
             continue
         acceptance, error, _ = evaluate(
-            trial, trial_places, groups, feed, setting, np.int64(STORAGE), np.int64(-1), none, work
+            trial, trial_places, groups, feed, setting, cause, watched, none, work
         )
         if acceptance <= 0:
             continue

@@ -136,11 +136,12 @@ def front(
     chosen = candidates(protocols, validate.flag("built_in", built_in))
     if not any(block_of(p).state == state for p in chosen):
         raise MagicError(f"no candidate makes {state} states; add one to protocols")
-    points = Designer(chosen, state, noise, rows, target).run(limit, progress)
-    factories = [_built(point, noise) for point in points]
-    if state == "T":
-        alone = (row for row in rows if row.error <= target)
-        factories += [Factory([], physical_error=noise.physical, cultivation=row) for row in alone]
+    designer = Designer(chosen, state, noise, rows, target)
+    factories = [_built(point, noise) for point in designer.run(limit, progress)]
+    for row in designer.alone:
+        factories.append(
+            Factory([], physical_error=noise.physical, logical_error=noise.law, cultivation=row)
+        )
     if not factories:
         raise MagicError(
             f"no factory of one or two levels, with distances up to {MAX_DISTANCE}, reaches "

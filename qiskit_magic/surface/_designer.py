@@ -1,5 +1,6 @@
 """The whole search: every candidate at typical distances, then the best retuned at their own."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 
 from qiskit_magic.protocols._protocol import Protocol
@@ -17,10 +18,11 @@ from qiskit_magic.surface._points import (
     pareto,
     undominated,
 )
-from qiskit_magic.surface._scheduler import WORK, retuned
+from qiskit_magic.surface._scheduler import retuned
 from qiskit_magic.surface._search import SecondLevel, first_levels
 
-FINALISTS = 5
+FINALISTS, ENCORES = 5, 2
+"""How many kinds of layout are retuned, and how many more turns the best of all then gets."""
 
 
 class Designer:
@@ -39,13 +41,15 @@ class Designer:
         # The states of one run are correlated, so a first level makes one at a time.
         self._first = [p for p in protocols if block_of(p).state == "T" and p.num_outputs == 1]
         self._feeds = [_faults.INJECTED, *[_faults.CULTIVATED] * bool(rows)]
+        self.alone = [row for row in rows if state == "T" and row.error <= target]
+        self._seeds = itertools.count()
         self._pool: list[Point] = []
         self._found: list[Point] = []
         self._front: list[Point] = []
 
     def run(self, max_qubits: float, progress: Callable[[int, int], None] | None) -> list[Point]:
         """The front, with most effort on the cheapest layout within the limit."""
-        total = 2 * len(self._last) + len(self._first) + FINALISTS + 1
+        total = 2 * len(self._last) + len(self._first) + FINALISTS + ENCORES + 1
         for done, _ in enumerate(self._work(max_qubits), 1):
             if progress:
                 progress(done, total)
@@ -69,7 +73,9 @@ class Designer:
             self._add(second.batches(self._pool))
         yield
         done: set[object] = set()
-        for _ in range(FINALISTS):
+        for turn in range(FINALISTS + ENCORES):
+            if turn >= FINALISTS:
+                done.clear()
             if point := self._next_finalist(max_qubits, done):
                 self._retune(point)
             yield
@@ -103,7 +109,7 @@ class Designer:
         self._pool = undominated(points)
 
     def _least_cultivated(self) -> float:
-        return min(row.error + _model.handover(row, self._noise, 3) for row in self._rows)
+        return float(min(row.error + _model.handover(row, self._noise, 3) for row in self._rows))
 
     def _next_finalist(self, max_qubits: float, done: set[object]) -> Point | None:
         """The cheapest layout of a kind not yet retuned, or the smallest if none fits."""
@@ -111,6 +117,7 @@ class Designer:
             return None
         limit = max(max_qubits, self._front[0].qubits)
         best = min(p.volume for p in self._front if p.qubits <= limit)
+        best = min([best, *(row.qubit_cycles for row in self.alone if row.qubits <= limit)])
         near = [p for p in self._found if p.qubits <= 1.1 * limit and p.volume <= SLACK * best]
         for point in sorted(near, key=lambda p: (p.qubits > limit, p.volume)):
             protocol, schedule = point.option
@@ -134,11 +141,11 @@ class Designer:
 
     def _variants(self, point: Point) -> Iterator[Option]:
         protocol, schedule = point.option
-        for seed, axis in enumerate((None, _faults.DX, _faults.DZ, _faults.DM)):
+        for axis in (None, _faults.DX, _faults.DZ, _faults.DM):
             setting = point.setting.copy()
             if axis is not None:
                 distance = point.distances[axis] - 2
                 if distance < 3 or not setting[_faults.PX + axis]:
                     continue
                 setting[_faults.PX + axis] = self._noise.logical(distance)
-            yield Option(protocol, retuned(schedule, setting, 2 * WORK, seed))
+            yield Option(protocol, retuned(schedule, setting, next(self._seeds)))

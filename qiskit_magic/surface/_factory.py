@@ -1,47 +1,19 @@
 """`Factory`: levels, and their cost in physical qubits and cycles."""
 
 import functools
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
 from qiskit_magic._base.report import Reportable, Table
-from qiskit_magic.surface import _faults, _model, _notes
-from qiskit_magic.surface._annealing import ERROR_WEIGHT
-from qiskit_magic.surface._cultivation import Cultivation, holds_at
-from qiskit_magic.surface._level import Level, schedules_for
-from qiskit_magic.surface._model import Noise, Stage, Supply
+from qiskit_magic.surface import _faults, _notes
+from qiskit_magic.surface._arguments import check_source, checked_levels, checked_patches
+from qiskit_magic.surface._cultivation import Cultivation
+from qiskit_magic.surface._level import Level
+from qiskit_magic.surface._model import Noise
+from qiskit_magic.surface._run import first_run, second_run
 
 CAUSES = {"raw": _faults.RAW, "surgery": _faults.SURGERY, "storage": _faults.STORAGE}
-
-
-class Run(NamedTuple):
-    """One block of a level, with all that feeds it. Its error is that of all outputs."""
-
-    level: Level
-    stage: Stage
-    acceptance: float
-    error: float
-
-    @property
-    def states(self) -> int:
-        block = self.stage.schedule.block
-        return len(block.groups) if block.state else self.level.protocol.num_states
-
-    @property
-    def cycles(self) -> float:
-        return float(self.stage.cycles) / self.acceptance
-
-    def own_error(self, cause: int = _faults.STORAGE) -> float:
-        """The error of the worst state, taken alone."""
-        if self.states == 1 and cause == _faults.STORAGE:
-            return self.error
-        schedule, settings = self.stage.schedule, self.stage.settings
-        groups = schedule.block.groups if self.states > 1 else [-1]
-        return max(float(schedule.evaluate(settings, cause, group)[1, 0]) for group in groups)
 
 
 class Factory(Reportable):
@@ -74,46 +46,13 @@ class Factory(Reportable):
         patches: int | None = None,
     ) -> None:
         self._noise = Noise.of(physical_error, raw_error, logical_error)
-        _check_source(cultivation, self._noise, raw_error)
-        given = _checked_levels(levels, cultivation)
+        check_source(cultivation, self._noise, raw_error)
+        given = checked_levels(levels, cultivation)
         self._source = cultivation
-        self._patches = _patches(patches, cultivation, given)
-        self._runs: list[Run] = []
+        self._patches = checked_patches(patches, cultivation, given)
+        self._runs = [first_run(v, self._noise, cultivation, self._patches) for v in given[:1]]
+        self._runs += [second_run(level, self._noise, self._runs[0]) for level in given[1:]]
         self._remarks: list[str] = []
-        for level in given:
-            self._runs.append(self._best_run(level))
-
-    def _best_run(self, level: Level) -> Run:
-        """Cost the next level, under each of its schedules."""
-        stage: Callable[..., Stage] = _model.injected
-        feed, extra = _faults.INJECTED, tuple[object, ...]()
-        if self._runs:
-            first = self._runs[0]
-            size, length = first.stage.qubits, first.stage.length
-            supply = Supply(first.own_error(), size, length, first.cycles / first.states)
-            stage, feed = _model.distilled, _faults.DISTILLED
-            extra = (supply, first.level.copies // level.copies)
-            if first.stage.schedule.block.state != "T":
-                raise MagicError(
-                    f"a second level spends T states, which {first.level.protocol.name} does not "
-                    "make; use it as the last level"
-                )
-        elif self._source:
-            stage, feed = _model.cultivated, _faults.CULTIVATED
-            extra = (self._source, self._patches // level.strips)
-        runs = []
-        for schedule in schedules_for(level, feed):
-            built = stage(schedule, self._noise, level.dx, level.dz, level.dm, *extra)
-            acceptance, error, worst = schedule.evaluate(built.settings)[:, 0].tolist()
-            if worst < 0.5:
-                runs.append(Run(level, built, acceptance, error))
-        if not runs:
-            raise MagicError(
-                f"the distances {level.dx, level.dz, level.dm} of level {len(self._runs) + 1} are "
-                f"too small at physical_error={self._noise.physical:g}: some fault is more likely "
-                "than not; raise them, or let design() choose them"
-            )
-        return min(runs, key=lambda r: r.stage.qubits * r.cycles * (r.error or 1) ** ERROR_WEIGHT)
 
     @functools.cached_property
     def levels(self) -> tuple[Level, ...]:
@@ -279,55 +218,3 @@ class Factory(Reportable):
             f"<Factory {self.name}: {self.state} at {self.error:.3g}, {self.qubits:,} qubits, "
             f"{self.qubit_cycles:.3g} qubit-cycles>"
         )
-
-
-def _check_source(source: object, noise: Noise, raw_error: float | None) -> None:
-    if source is None:
-        return
-    if not isinstance(source, Cultivation):
-        raise MagicError(
-            f"cultivation must be one Cultivation row, such as CULTIVATION[0], got {source!r:.60}"
-        )
-    if raw_error is not None:
-        raise MagicError("raw_error is for injected states; with cultivation, leave it out")
-    if not holds_at(source, noise.physical):
-        raise MagicError(
-            f"this cultivation row holds up to physical_error={source.physical_error:g}, got "
-            f"{noise.physical:g}; use injection, or a row for that error"
-        )
-
-
-def _checked_levels(levels: object, source: Cultivation | None) -> list[Level]:
-    result = list(levels) if isinstance(levels, Iterable) else None
-    if result is None or not all(isinstance(level, Level) for level in result):
-        raise MagicError(f"levels must be a list of Level objects, got {levels!r:.60}")
-    if len(result) > 2 or not (result or source):
-        raise MagicError(f"the model covers one level or two, got {len(result)}")
-    if len(result) == 2:
-        first, second = result[0].copies, result[1].copies
-        if result[1].strips == 1 and first != second:
-            raise MagicError(
-                f"a small second level has one first-level block, so the first level needs "
-                f"copies={second}, got {first}"
-            )
-        if result[1].strips == 2 and first % (2 * second):
-            raise MagicError(
-                f"each end of a second-level block needs as many first-level blocks as the other, "
-                f"so the first level's copies must be a multiple of {2 * second}, got {first}; use "
-                f"copies={2 * second * math.ceil(first / 2 / second)}, or strips=1 on the second"
-            )
-    return result
-
-
-def _patches(patches: object, source: Cultivation | None, levels: list[Level]) -> int:
-    if source is None:
-        if patches is not None:
-            raise MagicError("patches are for cultivation; give cultivation too, or leave them out")
-        return 0
-    strips = levels[0].strips if levels else 1
-    if patches is None:
-        return strips * int(_model.enough_patches(source, levels[0].dm)) if levels else 1
-    count = validate.integer("patches", patches, 1, 10**6)
-    if count % strips:
-        raise MagicError(f"patches must be even for two strips, got {count}; use {count + 1}")
-    return count

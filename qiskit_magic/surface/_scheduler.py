@@ -49,12 +49,13 @@ def rows_of(block: Block) -> list[int]:
     return list(range(least, min(least + 2, block.wires) + 1))
 
 
-def retuned(schedule: Schedule, setting: Floats, work: int, seed: int) -> Schedule:
+def retuned(schedule: Schedule, setting: Floats, seed: int) -> Schedule:
     """A schedule on the same places that does at least as well in this setting."""
     table, places = schedule.arrays[0].copy(), schedule.arrays[1].copy()
     table[_faults.ANGLE] = abs(table[_faults.ANGLE])
     shape = (schedule.block, schedule.feed, schedule.strips, schedule.row)
     live = min(schedule.row, schedule.live + 1, MAX_LIVE)
+    work = WORK * min(len(schedule.rotations), 50) ** 2 // 1000
     _annealed(table, places, *shape, live, setting, WARM, work, seed)
     return _schedule(table, places, schedule.outputs, schedule.strips, schedule.feed)
 

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qiskit_magic.surface import _faults, _model
 from qiskit_magic.surface._compiled import Floats, Ints
@@ -78,7 +79,8 @@ class SecondLevel:
         enough = np.searchsorted(counts, 2 * supplies[source, 3] / self._grid[_faults.DM][at])
         pair, count = np.nonzero(np.arange(len(counts)) <= enough[:, None])
         at, source, count = at[pair], source[pair], counts[count]
-        stage = self._build(*(d[at] for d in self._grid), Supply(*supplies[source].T), count)
+        dx, dz, dm = (d[at] for d in self._grid)
+        stage = self._build(dx, dz, dm, Supply(*supplies[source].T), count)
         batch = Batch(self._option, stage, pool, source, count)
         batch.hopeful = np.flatnonzero(stage.state + stage.entry <= (self.limits + self._entry)[at])
         return [batch]
@@ -142,12 +144,13 @@ def _tolerated(option: Option, settings: Floats, target: float) -> Floats:
         settings[:, _faults.STATE] = np.exp(middle)
         good = _meets(option, settings, target)
         low, high = np.where(good, middle, low), np.where(good, high, middle)
-    return np.exp(high)
+    limits: Floats = np.exp(high)
+    return limits
 
 
-def _meets(option: Option, settings: Floats, target: float) -> Floats:
+def _meets(option: Option, settings: Floats, target: float) -> NDArray[np.bool]:
     acceptance, error, _ = option.schedule.evaluate(settings)
-    meets: Floats = (error <= target * option.states) & (acceptance > MIN_ACCEPTANCE)
+    meets: NDArray[np.bool] = (error <= target * option.states) & (acceptance > MIN_ACCEPTANCE)
     return meets
 
 

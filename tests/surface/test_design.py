@@ -97,7 +97,9 @@ def test_cultivation_alone_takes_the_next_worse_row(p, volume, note):
     assert factory.levels == ()
     assert factory.qubit_cycles == pytest.approx(volume)
     assert "Cultivation alone is cheapest" in str(factory)
-    assert [n[-len(note) - 1 : -1] for n in factory.notes if "worse row" in n] == [note] * bool(note)
+    assert [n[-len(note) - 1 : -1] for n in factory.notes if "worse row" in n] == [note] * bool(
+        note
+    )
 
 
 def test_the_cultivation_table_is_not_extrapolated():

@@ -37,10 +37,10 @@ def test_recycling_is_used_only_where_it_pays():
     assert "wider than any layout" in build(replace(level, recycle=False)).notes[0]
 
 
-@pytest.mark.parametrize("name", ["17", "bravyi-haah-20-to-4", "ccz-8-to-1"])
+@pytest.mark.parametrize("name", ["15", "bravyi-haah-20-to-4", "ccz-8-to-1"])
 @pytest.mark.parametrize("strips", [1, 2])
 def test_a_searched_schedule_passes_as_a_users(name, strips):
-    first = Level(qm.get_protocol("17"), 15, 7, 5, copies=strips, strips=strips, recycle=True)
+    first = Level(FIFTEEN, 15, 7, 5, copies=strips, strips=strips, recycle=True)
     factory = build(first, Level(qm.get_protocol(name), 25, 11, 11, strips=strips, recycle=True))
     assert build(*factory.levels)._figures() == factory._figures()
 

@@ -137,6 +137,15 @@ def test_a_density_matrix_confirms_a_cultivated_level(patches):
     agrees(factory, channels.cultivation(factory.levels[0], p, row, patches), period)
 
 
+def test_a_check_in_the_outputs_place_and_storage_that_lowers_the_order():
+    schedule = "12 1 | 123 13 | 14 1234 | 124 134 | 034 | 04 0234 | 023 024 | 02 03"
+    level = Level(FIFTEEN, 17, 7, 7, schedule=schedule, places=[0, 0, 1, 2, 3])
+    factory = Factory([level], physical_error=1e-3)
+    assert factory.qubits == 6 * 17 * (17 + 3 * 7) + 4 * 7
+    assert factory.error_by_cause["storage"] > 20 * litinski.TABLE[6].error
+    agrees(factory, channels.injection(factory.levels[0], 1e-3, 1e-3), 7)
+
+
 def test_a_correction_is_charged_and_named():
     factory = Factory([Level(needs_correction(), 13, 9, 7)], physical_error=1e-3)
     level = factory.levels[0]

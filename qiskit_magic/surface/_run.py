@@ -1,0 +1,74 @@
+"""One level of a factory, evaluated under the best of its schedules."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from qiskit_magic._base.errors import MagicError
+from qiskit_magic.surface import _faults, _model
+from qiskit_magic.surface._annealing import ERROR_WEIGHT
+from qiskit_magic.surface._cultivation import Cultivation
+from qiskit_magic.surface._level import Level, schedules_for
+from qiskit_magic.surface._model import Noise, Stage, Supply
+
+
+class Run(NamedTuple):
+    """One block of a level, with all that feeds it. Its error is that of all outputs."""
+
+    level: Level
+    stage: Stage
+    acceptance: float
+    error: float
+
+    @property
+    def states(self) -> int:
+        block = self.stage.schedule.block
+        return len(block.groups) if block.state else self.level.protocol.num_states
+
+    @property
+    def cycles(self) -> float:
+        return float(self.stage.cycles) / self.acceptance
+
+    def own_error(self, cause: int = _faults.STORAGE) -> float:
+        """The error of the worst state, taken alone."""
+        if self.states == 1 and cause == _faults.STORAGE:
+            return self.error
+        schedule, settings = self.stage.schedule, self.stage.settings
+        groups = schedule.block.groups if self.states > 1 else [-1]
+        return max(float(schedule.evaluate(settings, cause, group)[1, 0]) for group in groups)
+
+
+def first_run(level: Level, noise: Noise, source: Cultivation | None, patches: int) -> Run:
+    if source is None:
+        return _best(level, noise, _faults.INJECTED, _model.injected)
+    extra = (source, patches // level.strips)
+    return _best(level, noise, _faults.CULTIVATED, _model.cultivated, *extra)
+
+
+def second_run(level: Level, noise: Noise, first: Run) -> Run:
+    if first.stage.schedule.block.state != "T":
+        raise MagicError(
+            f"a second level spends T states, which {first.level.protocol.name} does not make; "
+            "use it as the last level"
+        )
+    size, length = first.stage.qubits, first.stage.length
+    supply = Supply(first.own_error(), size, length, first.cycles / first.states)
+    copies = first.level.copies // level.copies
+    return _best(level, noise, _faults.DISTILLED, _model.distilled, supply, copies)
+
+
+def _best(
+    level: Level, noise: Noise, feed: int, build: Callable[..., Stage], *extra: object
+) -> Run:
+    runs = []
+    for schedule in schedules_for(level, feed):
+        stage = build(schedule, noise, level.dx, level.dz, level.dm, *extra)
+        acceptance, error, worst = schedule.evaluate(stage.settings)[:, 0].tolist()
+        if worst < 0.5:
+            runs.append(Run(level, stage, acceptance, error))
+    if not runs:
+        raise MagicError(
+            f"the distances {level.dx, level.dz, level.dm} of {level.protocol.name} are too small "
+            f"at physical_error={noise.physical:g}: some fault is more likely than not; raise "
+            "them, or let design() choose them"
+        )
+    return min(runs, key=lambda r: r.stage.qubits * r.cycles * (r.error or 1) ** ERROR_WEIGHT)

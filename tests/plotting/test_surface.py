@@ -1,0 +1,44 @@
+import pytest
+
+import qiskit_magic as qm
+from qiskit_magic.plotting._front import plot_front
+from qiskit_magic.plotting._layout import plot_factory
+from qiskit_magic.surface import CULTIVATION, Factory, Front, Level
+from tests.surface import litinski
+
+
+def test_a_factory_is_drawn_with_every_rotation_and_patch():
+    factory = litinski.TABLE[7].factory()
+    figure = plot_factory(factory)
+    first_patches, first_steps, second_patches, second_steps = figure.axes
+    assert (len(first_steps.lines), len(second_steps.lines)) == (15, 20)
+    assert list(first_steps.lines[0].get_ydata()) == [1, 2, 3]
+    area = sum(patch.get_width() * patch.get_height() for patch in first_patches.patches)
+    assert 2 * area + 4 * 5 == Factory(factory.levels[:1], physical_error=1e-3).qubits / 6
+    assert [text.get_text() for text in second_patches.texts][-2:] == ["L", "R"]
+    assert "1905.06903" in figure.get_suptitle()
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_cultivation_patches_are_drawn():
+    level = Level(qm.get_protocol("15"), 21, 9, 9, strips=1)
+    factory = Factory([level], physical_error=1e-3, cultivation=CULTIVATION[0], patches=3)
+    assert [patch.get_width() for patch in plot_factory(factory).axes[0].patches][-3:] == [15] * 3
+    with pytest.raises(qm.MagicError, match="cultivation alone"):
+        plot_factory(Factory([], physical_error=1e-3, cultivation=CULTIVATION[0]))
+
+
+def test_the_front_shows_every_factory_and_the_cheapest_volume():
+    alone = Factory([], physical_error=1e-3, cultivation=CULTIVATION[3])
+    factories = (alone, litinski.TABLE[6].factory(), litinski.TABLE[7].factory())
+    steps, first, *_, volume = plot_front(Front(factories, 5e-8)).axes[0].lines
+    assert list(steps.get_xdata()) == [463, 4618, 43344]
+    assert steps.get_ydata()[2] == pytest.approx(130.01 / 4, rel=1e-3)
+    assert first.get_markerfacecolor() == "white"
+    assert volume.get_xdata() * volume.get_ydata() == pytest.approx(28_807)
+
+
+@pytest.mark.parametrize("plot", [plot_front, plot_factory])
+def test_other_arguments_are_refused(plot):
+    with pytest.raises(qm.MagicError, match="must be"):
+        plot(qm.get_protocol("15"))

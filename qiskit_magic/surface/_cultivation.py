@@ -84,4 +84,4 @@ def rows_at(table: Iterable[Cultivation], physical_error: float) -> list[Cultiva
 
 def holds_at(row: Cultivation, physical_error: float) -> bool:
     """Whether a row's figures may be used, allowing for rounding in the caller's arithmetic."""
-    return physical_error <= row.physical_error * (1 + 1e-12)
+    return physical_error <= row.physical_error * (1 + 1e-6)

@@ -69,7 +69,7 @@ def evaluate(
         length = max(length, setting[STRIP])
         misread = length * dx * pm / (2 * dm)
         if table[ANGLE, j] == 2:  # no T state is spent, and every fault is the whole Pauli
-            rate = surgery * (setting[ENTRY] * 4 / 3 + misread)
+            rate = surgery * (dm * pm + misread)
         elif feed == INJECTED and is_lone(column, outputs):
             along = dm * dm * (px if wide else pz) / (2 * length)
             rate = setting[STATE] + surgery * (along + length * pm / 4)

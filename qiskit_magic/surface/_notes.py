@@ -25,7 +25,7 @@ def model(noise: Noise, source: Cultivation | None, distils: bool) -> str:
 def caveats(noise: Noise, source: Cultivation | None, stages: Sequence[Stage]) -> Iterator[str]:
     if source in CULTIVATION:
         yield "The cultivation figures come from simulating S in place of T, and may be too low."
-    if source and noise.physical < source.physical_error * (1 - 1e-12):
+    if source and noise.physical < source.physical_error * (1 - 1e-6):
         yield f"Cultivation is costed at the table's next worse row, {source.physical_error:g}."
     if source and stages:
         yield "The cultivation patches line the strips, in a layout that is ours, not Litinski's."

@@ -41,7 +41,8 @@ def corrected(
     rest, inverted = _reduce(excess, 0, basis)
     extra: list[int] = []
     if rest:
-        extra = _one_or_two_squares(rest, basis, size)
+        if size <= MAX_EXHAUSTIVE:
+            extra = _one_or_two_squares(rest, basis, _margins(columns, outputs, size))
         extra = extra or _fewest_squares(rest, list(squares.values()), size)
         _, inverted = _reduce(excess ^ _sum([_square(c, size) for c in extra]), 0, basis)
     return [-a if inverted >> j & 1 else a for j, a in enumerate(angles)], extra
@@ -105,10 +106,12 @@ def _reduce(vector: int, tag: int, basis: list[tuple[int, int]]) -> tuple[int, i
     return vector, tag
 
 
-def _one_or_two_squares(matrix: int, basis: list[tuple[int, int]], size: int) -> list[int]:
-    """The lightest column, or else pair, whose squares equal the matrix modulo the basis."""
-    if size > MAX_EXHAUSTIVE:
-        return []
+def _one_or_two_squares(matrix: int, basis: list[tuple[int, int]], margins: list[int]) -> list[int]:
+    """A column or a pair whose squares equal the matrix modulo the basis, if there is one.
+
+    One whose faults are detected comes first, then a single one, then one with a wide margin.
+    """
+    size = len(margins).bit_length() - 1
     residues = [0]  # of each column's square, built up a wire at a time
     for a in range(size):
         changes = [_reduce(1 << a * size + a, 0, basis)[0]]
@@ -116,13 +119,28 @@ def _one_or_two_squares(matrix: int, basis: list[tuple[int, int]], size: int) ->
             cross = _reduce(1 << a * size + b | 1 << b * size + a, 0, basis)[0]
             changes += [change ^ cross for change in changes]
         residues += [residue ^ change for residue, change in zip(residues, changes, strict=True)]
-    lightest: dict[int, int] = {}
-    for column in sorted(range(len(residues)), key=int.bit_count):
-        lightest.setdefault(residues[column], column)
-    for residue, column in lightest.items():
-        if residue ^ matrix in lightest:
-            return [c for c in (column, lightest[residue ^ matrix]) if c]
-    return []
+    best = {0: 0}
+    for column in sorted(range(len(residues)), key=lambda c: (-margins[c], c.bit_count())):
+        best.setdefault(residues[column], column)
+
+    def rank(columns: list[int]) -> tuple[bool, int, int]:
+        margin = min(margins[column] for column in columns)
+        return margin == 0, len(columns), -margin
+
+    pairs = ((column, best[r ^ matrix]) for r, column in best.items() if r ^ matrix in best)
+    return min((list(filter(None, pair)) for pair in pairs), key=rank, default=[])
+
+
+def _margins(columns: Sequence[int], outputs: int, size: int) -> list[int]:
+    """For a fault on each set of wires, how few rotations must fail with it to go unseen."""
+    wires = np.arange(1 << size)
+    fewest = np.where(wires, len(columns), 0)
+    for column in columns:
+        fewest = np.minimum(fewest, fewest[wires ^ column] + 1)
+    by_checks = fewest.reshape(-1, 1 << outputs)
+    lowest, second = np.sort(by_checks, axis=1).T[:2, :, None]
+    margins: list[int] = np.where(by_checks == lowest, second, lowest).ravel().tolist()
+    return margins
 
 
 def _fewest_squares(matrix: int, free: list[int], size: int) -> list[int]:

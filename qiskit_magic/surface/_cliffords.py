@@ -138,8 +138,9 @@ def _margins(columns: Sequence[int], outputs: int, size: int) -> list[int]:
     for column in columns:
         fewest = np.minimum(fewest, fewest[wires ^ column] + 1)
     by_checks = fewest.reshape(-1, 1 << outputs)
-    lowest, second = np.sort(by_checks, axis=1).T[:2, :, None]
-    margins: list[int] = np.where(by_checks == lowest, second, lowest).ravel().tolist()
+    ranked = np.sort(by_checks, axis=1)
+    others = np.where(by_checks == ranked[:, :1], ranked[:, 1:2], ranked[:, :1])
+    margins: list[int] = others.ravel().tolist()
     return margins
 
 

@@ -59,7 +59,7 @@ CULTIVATION = tuple(
         (5e-4, 463, 4.3e-11, 18_963),
     ]
 )
-"""The figures of Gidney, Shutty and Jones (arXiv:2409.17595), as QDK's `GSJ24Factory` has them."""
+"""Results of Gidney, Shutty and Jones (arXiv:2409.17595), from those in QDK's `GSJ24Factory`."""
 
 
 def table_of(cultivation: object) -> tuple[Cultivation, ...]:

@@ -158,6 +158,16 @@ def test_a_correction_is_charged_and_named():
     agrees(own, channels.injection(own.levels[0], 1e-3, 1e-3), 7)
 
 
+def test_the_cultivation_rows_are_qdks(monkeypatch):
+    monkeypatch.setenv("QDK_PYTHON_TELEMETRY", "none")
+    theirs = pytest.importorskip("qdk.qre.models").GSJ24Factory()._data
+    for row in CULTIVATION:
+        entries = itertools.chain(*theirs[row.physical_error].values())
+        entry = min(entries, key=lambda e: abs(e.volume - row.qubit_cycles))
+        assert (entry.num_qubits, round(entry.volume)) == (row.qubits, row.qubit_cycles)
+        assert entry.logical_error == pytest.approx(row.error, rel=0.01, abs=0)
+
+
 def test_separate_ccz_states_are_counted():
     one, two = (
         Factory([Level(p, 21, 11, 11)], physical_error=1e-3)

@@ -2,6 +2,7 @@ from . import codes as codes
 from . import interop as interop
 from . import plotting as plotting
 from . import qudits as qudits
+from . import surface as surface
 from ._base import Estimate as Estimate
 from ._base import MagicError as MagicError
 from ._base import Samples as Samples

@@ -8,4 +8,12 @@ import lazy_loader
 
 __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
-__all__ = ["circuit_text", "plot_circuit", "plot_errors", "plot_sweep", "plot_tradeoff"]
+__all__ = [
+    "circuit_text",
+    "plot_circuit",
+    "plot_errors",
+    "plot_factory",
+    "plot_front",
+    "plot_sweep",
+    "plot_tradeoff",
+]

@@ -5,5 +5,7 @@ from ._errors import plot_errors as plot_errors
 from ._figure import image_format as image_format
 from ._figure import render as render
 from ._figure import save_figure as save_figure
+from ._front import plot_front as plot_front
+from ._layout import plot_factory as plot_factory
 from ._plan import plot_tradeoff as plot_tradeoff
 from ._sweep import plot_sweep as plot_sweep

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base import MagicError
 from qiskit_magic.plotting._figure import axes_or_new, color, literal
 from qiskit_magic.surface import Factory, Front
 

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base import MagicError
 from qiskit_magic.plotting._figure import for_notebooks, literal
 from qiskit_magic.surface import Factory, Level
 

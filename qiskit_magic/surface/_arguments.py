@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base import MagicError, validate
 from qiskit_magic.surface._cultivation import Cultivation, holds_at
 from qiskit_magic.surface._level import Level
 from qiskit_magic.surface._model import Noise, enough_patches

@@ -5,9 +5,9 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qiskit_magic._base.errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._bits import echelon, ones
-from qiskit_magic.protocols._protocol import Protocol, as_layout
+from qiskit_magic._base import MagicError, SizeLimitError
+from qiskit_magic.algebra import Matrix, independent_rows, ones, to_ints
+from qiskit_magic.protocols import Protocol, as_layout
 
 MAX_WIRES = 62
 MAX_ROTATIONS = 512
@@ -78,11 +78,9 @@ def block_of(protocol: Protocol) -> Block:
 def _block_of(protocol: Protocol, name: str) -> Block:
     if protocol.t_count > MAX_ROTATIONS:
         raise SizeLimitError(_too_large(name, f"{protocol.t_count:,} rotations"))
-    outputs = protocol.num_outputs
-    rows = transposed([sum(1 << wire for wire in wires) for wires in _rotations(protocol)])
-    checks = rows[outputs:]
-    if len(independent := echelon(checks)) < len(checks):
-        checks = independent
+    outputs, matrix = protocol.num_outputs, _site_matrix(protocol)
+    rows = to_ints(matrix)
+    checks = [rows[outputs + index] for index in independent_rows(matrix[outputs:])]
     if outputs + len(checks) > MAX_WIRES:
         raise SizeLimitError(_too_large(name, f"{outputs + len(checks)} wires"))
     if not checks:
@@ -95,15 +93,15 @@ def _block_of(protocol: Protocol, name: str) -> Block:
     return block
 
 
-def _rotations(protocol: Protocol) -> Sequence[Sequence[int]]:
-    """The wires of each site."""
+def _site_matrix(protocol: Protocol) -> Matrix:
+    """A row for each wire and a column for each site."""
     if not as_layout(protocol).is_classical:
         raise MagicError(
             f"{protocol.name} is not a list of commuting rotations, which the surface-code model "
             "needs; use a rotation list or a protocol whose codes are all normal, such as "
             "'bravyi-kitaev-15-to-1', 'bravyi-haah-20-to-4' or 'ccz-8-to-1'"
         )
-    return protocol.rotations or protocol.doubled().rotations
+    return as_layout(protocol).site_matrix.dense
 
 
 def _too_large(name: str, size: str) -> str:

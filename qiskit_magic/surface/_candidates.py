@@ -3,9 +3,9 @@
 import functools
 from collections.abc import Iterable, Iterator
 
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic.protocols._catalogue import get_protocol, list_protocols
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic._base import MagicError
+from qiskit_magic.catalogue import get_protocol, list_protocols
+from qiskit_magic.protocols import Protocol
 from qiskit_magic.surface._block import block_of
 from qiskit_magic.surface._points import Option
 from qiskit_magic.surface._scheduler import best_schedule, plain, rows_of, signature

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qiskit_magic.algebra._bits import ones
+from qiskit_magic.algebra import ones
 from qiskit_magic.surface._block import Block, transposed
 
 TRIALS = 400

@@ -5,8 +5,7 @@ import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base import MagicError, validate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +61,7 @@ CULTIVATION = tuple(
 """Results of Gidney, Shutty and Jones (arXiv:2409.17595), from those in QDK's `GSJ24Factory`."""
 
 
-def table_of(cultivation: object) -> tuple[Cultivation, ...]:
+def cultivation_rows(cultivation: object) -> tuple[Cultivation, ...]:
     """The rows that a ``cultivation`` argument names."""
     if isinstance(cultivation, bool):
         return CULTIVATION if cultivation else ()

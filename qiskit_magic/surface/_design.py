@@ -5,13 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic._base.report import Reportable, Table
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic._base import MagicError, Reportable, Table, validate
+from qiskit_magic.protocols import Protocol
 from qiskit_magic.surface._block import block_of
 from qiskit_magic.surface._candidates import candidates
-from qiskit_magic.surface._cultivation import Cultivation, rows_at, table_of
+from qiskit_magic.surface._cultivation import Cultivation, cultivation_rows, rows_at
 from qiskit_magic.surface._designer import Designer
 from qiskit_magic.surface._factory import Factory
 from qiskit_magic.surface._level import Level
@@ -130,7 +128,7 @@ def front(
         raise MagicError(f"target_error must be at least {MIN_TARGET:g}, got {target:g}")
     state = validate.choice("state", state, ("T", "CCZ"))
     limit = math.inf if max_qubits is None else validate.integer("max_qubits", max_qubits, 1)
-    table = table_of(cultivation)
+    table = cultivation_rows(cultivation)
     rows = rows_at(table, noise.physical)
     validate.progress(progress)
     chosen = candidates(protocols, validate.flag("built_in", built_in))

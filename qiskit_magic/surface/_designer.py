@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol
 from qiskit_magic.surface import _faults, _model
 from qiskit_magic.surface._block import block_of
 from qiskit_magic.surface._candidates import options

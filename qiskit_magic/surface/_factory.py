@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
-from qiskit_magic._base.report import Reportable, Table
+from qiskit_magic._base import Reportable, Table
 from qiskit_magic.surface import _faults, _notes
 from qiskit_magic.surface._arguments import check_source, checked_levels, checked_patches
 from qiskit_magic.surface._cultivation import Cultivation

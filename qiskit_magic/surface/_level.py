@@ -5,10 +5,9 @@ import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
-from qiskit_magic.algebra._bits import ones
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic._base import MagicError, validate
+from qiskit_magic.algebra import ones
+from qiskit_magic.protocols import Protocol
 from qiskit_magic.surface._block import Block, block_of
 from qiskit_magic.surface._faults import DISTILLED, INJECTED
 from qiskit_magic.surface._model import MAX_DISTANCE

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qiskit_magic._base import validate
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base import MagicError, validate
 from qiskit_magic.surface._compiled import Floats
 from qiskit_magic.surface._cultivation import Cultivation
 from qiskit_magic.surface._schedule import Schedule

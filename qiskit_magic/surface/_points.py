@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic.protocols._protocol import Protocol
+from qiskit_magic.protocols import Protocol
 from qiskit_magic.surface import _faults
 from qiskit_magic.surface._compiled import Floats, Ints
 from qiskit_magic.surface._cultivation import Cultivation

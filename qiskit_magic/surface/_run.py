@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from qiskit_magic._base.errors import MagicError
+from qiskit_magic._base import MagicError
 from qiskit_magic.surface import _faults, _model
 from qiskit_magic.surface._annealing import ERROR_WEIGHT
 from qiskit_magic.surface._cultivation import Cultivation

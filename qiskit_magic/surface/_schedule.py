@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic._base.errors import MagicError, SizeLimitError
-from qiskit_magic.algebra._bits import ones
+from qiskit_magic._base import MagicError, SizeLimitError
+from qiskit_magic.algebra import ones
 from qiskit_magic.surface import _faults
 from qiskit_magic.surface._block import MAX_ROTATIONS, MAX_WIRES, Block, transposed
 from qiskit_magic.surface._cliffords import corrected, x_faults

@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
-from qiskit_magic._base.errors import SizeLimitError
-from qiskit_magic.algebra._bits import ones
+from qiskit_magic._base import SizeLimitError
+from qiskit_magic.algebra import ones
 from qiskit_magic.surface import _faults
 from qiskit_magic.surface._annealing import anneal
 from qiskit_magic.surface._block import Block

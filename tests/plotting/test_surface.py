@@ -1,8 +1,7 @@
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic.plotting._front import plot_front
-from qiskit_magic.plotting._layout import plot_factory
+from qiskit_magic.plotting import plot_factory, plot_front
 from qiskit_magic.surface import CULTIVATION, Factory, Front, Level
 from tests.surface import litinski
 

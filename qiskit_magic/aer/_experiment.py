@@ -51,9 +51,9 @@ class Experiment:
     def with_readout(self, layout: Layout, outputs: Sequence[int]) -> "Experiment":
         """With an ideal readout of these qubits into a new register ``out``."""
         out, steps = ClassicalRegister(layout.num_outputs, "out"), list[Step]()
-        undo, width = layout.target.circuit().inverse(), layout.target.num_qubits
-        for start in range(0, out.size, width):
-            steps += read(undo, qubits=outputs[start : start + width]).steps
+        undo = layout.target.circuit().inverse()
+        for state in range(layout.num_states):
+            steps += read(undo, qubits=[outputs[q] for q in layout.state_qubits(state)]).steps
         steps += [
             Step(Measure(), (qubit,), (bit,)) for qubit, bit in zip(outputs, out, strict=True)
         ]

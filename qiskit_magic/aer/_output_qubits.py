@@ -36,9 +36,9 @@ def find_outputs(
         # A transpiler's angles are rounded, but an ancilla is much further off than that.
         return distance(qubits, target) < min(3e-5, np.linalg.norm(target[1:]) / 2 + _ROUNDING)
 
-    states = [stated[start : start + width] for start in range(0, layout.num_outputs, width)]
+    states = [layout.state_qubits(copy) for copy in range(layout.num_states)]
     fits = len(stated) == layout.num_outputs and all(qubit in experiment.wires for qubit in stated)
-    if fits and all(map(is_target, states)):
+    if fits and all(is_target([stated[q] for q in qubits]) for qubits in states):
         return list(stated)
     live = [q for q in experiment.wires if min(distance([q], v) for v in np.eye(2)) > _ROUNDING]
     found: list[int] = []
@@ -47,4 +47,6 @@ def find_outputs(
             found += next(
                 (order for order in itertools.permutations(group) if is_target(order)), ()
             )
-    return found if len(found) == layout.num_outputs else None
+    if len(found) != layout.num_outputs:
+        return None
+    return [qubit for _, qubit in sorted(zip(itertools.chain(*states), found, strict=True))]

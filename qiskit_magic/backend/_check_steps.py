@@ -65,14 +65,13 @@ def run_rotations(
     register: Register, layout: Layout, qubits: Sequence[int], rates: Rates
 ) -> list[int]:
     """Add a rotation list. Returns the rows of the bits that it writes."""
-    k, width = layout.num_outputs, layout.target.num_qubits
     rows = register.program.rows(len(qubits))
     register.program.noise.append(Noise(rates.t, _rotation_signatures(layout), rows))
     for qubit, row in zip(qubits, rows, strict=True):
         register.reset(qubit, row)
-    for start in range(0, k, width):
-        _prepare(register, layout.target, qubits[start : start + width])
-    return list(rows[k:])
+    for state in range(layout.num_states):
+        _prepare(register, layout.target, [qubits[q] for q in layout.state_qubits(state)])
+    return list(rows[layout.num_outputs :])
 
 
 def _prepare(

@@ -64,10 +64,9 @@ class Builder:
         """One check, with its measurements."""
         raise NotImplementedError
 
-    def state_qubits(self, state: int) -> range:
+    def state_qubits(self, state: int) -> Sequence[int]:
         """The qubits of one copy of the target."""
-        width = self.layout.target.num_qubits
-        return range(state * width, (state + 1) * width)
+        return self.layout.state_qubits(state)
 
     def append_inputs(self) -> None:
         """One noisy copy of the target for each output state."""

@@ -110,7 +110,7 @@ class CompactBuilder(Builder):
 
     def append_list(self) -> None:
         """One qubit for each wire."""
-        matrix = self.layout.site_matrix.dense
+        matrix = self.layout.wire_matrix.dense
         wires, fix = range(len(matrix)), correction(matrix)
         checks = wires[self.layout.num_outputs :]
         corrected = {wire for op in fix for wire in op.qubits}

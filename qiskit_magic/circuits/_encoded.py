@@ -58,7 +58,7 @@ class EncodedBuilder(Builder):
 
     def append_list(self) -> None:
         """Encode |+…+⟩ so that qubit j holds parity j, apply T to every qubit, and decode."""
-        circuit, matrix, k = self.circuit, self.layout.site_matrix.dense, self.layout.num_outputs
+        circuit, matrix, k = self.circuit, self.layout.wire_matrix.dense, self.layout.num_outputs
         length = matrix.shape[1]
         # Wires that depend on others get a qubit of their own, with no T gate.
         rows = np.hstack([matrix, complement(matrix.T, np.eye(len(matrix), dtype=np.uint8)).T])

@@ -44,6 +44,21 @@ class Layout(abc.ABC):
         """The copies of the target that come out."""
         return self.num_outputs // self.target.num_qubits
 
+    def state_qubits(self, state: int) -> Sequence[int]:
+        """The output qubits of one copy, in the target's order. A rotation list may mix them."""
+        width = self.target.num_qubits
+        return range(state * width, (state + 1) * width)
+
+    @property
+    def contents(self) -> str:
+        """The separate states that come out, in words."""
+        return f"{self.num_states} × {self.target.name}"
+
+    @property
+    def separated(self) -> "Layout":
+        """The same sites, in the frame that has the most separate states. It may be this one."""
+        return self
+
     @property
     @abc.abstractmethod
     def num_inputs(self) -> int:
@@ -82,7 +97,12 @@ class Layout(abc.ABC):
     @property
     @abc.abstractmethod
     def site_matrix(self) -> SiteMatrix:
-        """What each site's fault flips. Only a classical protocol has one."""
+        """What each site's fault flips, with the outputs state by state. Only if classical."""
+
+    @property
+    def wire_matrix(self) -> SiteMatrix:
+        """The site matrix with the outputs in the order of their qubits, for building circuits."""
+        return self.site_matrix
 
     @abc.abstractmethod
     def width(self, compact: bool) -> int:

@@ -4,21 +4,38 @@ import dataclasses
 import functools
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from qiskit_magic._base import validate
-from qiskit_magic.algebra import rank
+from qiskit_magic.algebra import complement, multiply, rank
+from qiskit_magic.model._factors import (
+    Terms,
+    equal_states,
+    factors,
+    radical,
+    separating_frame,
+    summary,
+)
 from qiskit_magic.model._layout import Layout, Writer
-from qiskit_magic.model._rotations import checked_columns, output_state
+from qiskit_magic.model._rotations import checked_columns, output_state, output_terms, to_columns
 from qiskit_magic.model._site_matrix import Columns, SiteMatrix
 from qiskit_magic.model._states import MagicState
 
 
 @dataclasses.dataclass(frozen=True)
 class RotationLayout(Layout):
-    """Site j is rotation j. The first wires are the outputs."""
+    """Site j is rotation j. The first wires are the outputs.
+
+    Attributes:
+        states: The wires of each copy of the target, which need not be neighbours.
+        terms: The wires of each T, CS and CCZ gate of the whole output.
+    """
 
     num_outputs: int
     target: MagicState
     rotations: Columns
+    states: Columns = dataclasses.field(compare=False)
+    terms: Terms = dataclasses.field(compare=False)
 
     routines = ()
     parallel = 1
@@ -32,7 +49,33 @@ class RotationLayout(Layout):
         """Check a user's list, and derive its output state."""
         num_outputs = validate.integer("num_outputs", num_outputs, 1)
         rotations = checked_columns(columns, num_outputs)
-        return cls(num_outputs, output_state(rotations, num_outputs), rotations)
+        terms = output_terms(SiteMatrix(rotations, num_outputs).dense, num_outputs)
+        states = tuple(equal_states(factors(terms, num_outputs)))
+        return cls(num_outputs, output_state(terms, states[0]), rotations, states, terms)
+
+    def state_qubits(self, state: int) -> Sequence[int]:
+        return self.states[state]
+
+    @property
+    def contents(self) -> str:
+        found = factors(self.terms, self.num_outputs)
+        return summary(found) if len(found) > 1 else super().contents
+
+    @functools.cached_property
+    def separated(self) -> "RotationLayout":
+        if self.target.is_t_type:
+            return self
+        matrix, k = self.wire_matrix.dense, self.num_outputs
+        outputs = multiply(separating_frame(matrix[:k]), matrix[:k])
+        magic, idle = np.split(outputs, [k - len(radical(outputs))])
+        rows = np.vstack([magic, matrix[k:], complement(matrix[k:], idle)])
+        other = self.of_columns(to_columns(rows), len(magic))
+        return other if other._simplicity > self._simplicity else self
+
+    @property
+    def _simplicity(self) -> tuple[int, ...]:
+        parts = sum(len(factor.copies) for factor in factors(self.terms, self.num_outputs))
+        return -self.num_outputs, parts, self.num_states, -len(self.terms)
 
     @property
     def t_count(self) -> int:
@@ -40,6 +83,14 @@ class RotationLayout(Layout):
 
     @functools.cached_property
     def site_matrix(self) -> SiteMatrix:
+        order = [wire for wires in self.states for wire in wires]
+        if order == sorted(order):
+            return self.wire_matrix
+        rows = self.wire_matrix.dense
+        return SiteMatrix(to_columns(np.vstack([rows[order], rows[len(order) :]])), len(order))
+
+    @functools.cached_property
+    def wire_matrix(self) -> SiteMatrix:
         return SiteMatrix(self.rotations, self.num_outputs)
 
     def width(self, compact: bool) -> int:

@@ -5,19 +5,21 @@ f = Σ a_i·x_i − 2 Σ b_ij·x_i·x_j + 4 Σ c_ijk·x_i·x_j·x_k, and a, b an
 that hold those wires. A term with an even count is a Clifford.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from qiskit import QuantumCircuit
 
 from qiskit_magic._base import MagicError, SizeLimitError, validate
-from qiskit_magic.algebra import Matrix, multiply
-from qiskit_magic.model._site_matrix import Columns, SiteMatrix
+from qiskit_magic.algebra import Matrix
+from qiskit_magic.model._factors import GATES, Terms, name_of, odd_terms
+from qiskit_magic.model._site_matrix import Columns
 from qiskit_magic.model._states import H_STATE, DiagonalState, MagicState
 from qiskit_magic.synthesis import T_ANGLE, Op, Ops, to_ops
 
-MAX_WIRES = 256
+MAX_WIRES = 1024
 MAX_ROTATIONS = 4096
+MAX_TERMS = 200_000
 
 
 def check_size(wires: int, rotations: int) -> None:
@@ -52,46 +54,45 @@ def checked_columns(columns: Iterable[Iterable[int]], num_outputs: int) -> Colum
 
 def to_columns(matrix: Matrix) -> Columns:
     """The rows of each column."""
-    return tuple(tuple(map(int, np.flatnonzero(column))) for column in matrix.T)
+    return tuple(tuple(np.flatnonzero(column).tolist()) for column in matrix.T)
 
 
-def odd_terms(matrix: Matrix) -> list[tuple[int, ...]]:
-    """The sets of one, two or three wires that share an odd number of rotations."""
-    terms: set[tuple[int, ...]] = set()
-    for i, row in enumerate(matrix):
-        later = matrix[i:, np.flatnonzero(row)]
-        for j, k in np.argwhere(np.triu(multiply(later, later.T))):
-            terms.add(tuple(sorted({i, i + int(j), i + int(k)})))
-    return sorted(terms, key=lambda term: (len(term), term))
-
-
-def output_state(columns: Columns, num_outputs: int) -> MagicState:
-    """The state left on the outputs: T, CS or CCZ for each odd term, applied to |+…+⟩."""
-    terms = odd_terms(SiteMatrix(columns, num_outputs).dense)
-    for term in terms:
+def output_terms(matrix: Matrix, num_outputs: int) -> Terms:
+    """The gates that act on the outputs: T, CS or CCZ for each odd term."""
+    terms = []
+    for term in odd_terms(matrix):
         if term[-1] >= num_outputs:
-            count = sum(set(term) <= set(column) for column in columns)
             raise MagicError(
                 f"check wire {term[-1]} is not deterministic: the wires {list(term)} are together "
-                f"in {count} rotations, and any one, two or three wires that include a check "
-                "must be together in an even number"
+                f"in {matrix[list(term)].all(axis=0).sum()} rotations, and any one, two or three "
+                "wires that include a check must be together in an even number"
+            )
+        terms.append(term)
+        if len(terms) > MAX_TERMS:
+            raise SizeLimitError(
+                f"the output state has more T, CS and CCZ gates than the limit of {MAX_TERMS:,}"
             )
     if not terms:
         raise MagicError("the rotations multiply to a Clifford, so the output is no magic state")
-    if terms == [(wire,) for wire in range(num_outputs)]:
+    return tuple(terms)
+
+
+def output_state(terms: Terms, wires: Sequence[int]) -> MagicState:
+    """The state on some of the outputs, which no term joins to the others."""
+    place = {wire: i for i, wire in enumerate(wires)}
+    own = tuple(tuple(place[wire] for wire in term) for term in terms if term[0] in place)
+    if own == ((0,),) and len(wires) == 1:
         return H_STATE
-    circuit = QuantumCircuit(num_outputs)
-    gates = {1: "t", 2: "cs", 3: "ccz"}
-    for term in terms:
-        getattr(circuit, gates[len(term)])(*term)
-    name = "·".join(gates[len(term)].upper() for term in terms) if len(terms) < 5 else "diagonal"
-    plus = tuple(Op("h", (wire,)) for wire in range(num_outputs))
-    return DiagonalState(name, num_outputs, plus, to_ops(circuit))
+    circuit = QuantumCircuit(len(wires))
+    for term in own:
+        getattr(circuit, GATES[len(term)].lower())(*term)
+    plus = tuple(Op("h", (wire,)) for wire in range(len(wires)))
+    return DiagonalState(name_of(own), len(wires), plus, to_ops(circuit))
 
 
 def correction(matrix: Matrix) -> Ops:
     """The S and CZ gates that leave just the odd terms, each with the coefficient of its gate."""
-    counts = matrix.astype(np.int64) @ matrix.T.astype(np.int64)
+    counts = (matrix.astype(float) @ matrix.T.astype(float)).astype(np.int64)
     ops = [
         Op("rz", (wire,), -excess * T_ANGLE)
         for wire, count in enumerate(counts.diagonal().tolist())

@@ -11,7 +11,7 @@ from qiskit_magic.planning._families import built_in_protocols, most_tolerant_pr
 from qiskit_magic.planning._plan import Plan
 from qiskit_magic.planning._pool import Pool, analysis_of, figures, width
 from qiskit_magic.planning._search import Goal, Search
-from qiskit_magic.protocols import Protocol, as_layout
+from qiskit_magic.protocols import SEPARATE_HINT, Protocol, as_layout
 
 MAX_ROUNDS = 3
 MAX_PROTOCOLS = 300
@@ -95,8 +95,10 @@ def _checked_protocols(protocols: Iterable[Protocol], built_in: bool) -> list[Pr
                 "get_protocol(name) gives one from the catalogue"
             )
         if not as_layout(p).target.is_t_type:
+            apart = as_layout(p).separated.target.is_t_type
             raise MagicError(
-                f"plans are for T-type states, but {p.name} makes {p.target.name}; leave it out"
+                f"plans are for T-type states, but {p.name} makes {p.target.name}; "
+                + (SEPARATE_HINT if apart else "leave it out")
             )
         if not analysis_of(p).valid_up_to:
             raise SizeLimitError(

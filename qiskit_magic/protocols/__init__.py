@@ -5,10 +5,11 @@ Other packages get the layout with `as_layout`. Public: `Protocol`.
 It uses circuits, model and what those use.
 """
 
-from qiskit_magic.protocols._protocol import Protocol, as_layout, rates_for, renamed
+from qiskit_magic.protocols._protocol import SEPARATE_HINT, Protocol, as_layout, rates_for, renamed
 from qiskit_magic.protocols._rates import fixed_rates
 
 __all__ = [
+    "SEPARATE_HINT",
     "Protocol",
     "as_layout",
     "fixed_rates",

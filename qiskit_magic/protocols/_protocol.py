@@ -35,6 +35,11 @@ from qiskit_magic.model import (
 
 MAX_CIRCUIT_SITES = 1_000_000
 
+SEPARATE_HINT = (
+    "CNOTs among the outputs separate them, and protocol.separated() is in that frame "
+    "(on the command line, FILE:separated)"
+)
+
 
 class Protocol(Reportable):
     """Noisy copies of a target state, and the checks that they go through in order.
@@ -79,7 +84,7 @@ class Protocol(Reportable):
         if not isinstance(name, str | None):
             raise MagicError(f"name must be text, got {name!r}")
         self._layout = layout
-        self._name = f"{layout.t_count}-to-{layout.num_states}" if name is None else name
+        self._name = _plain_name(layout) if name is None else name
 
     @classmethod
     def from_codes(
@@ -251,6 +256,22 @@ class Protocol(Reportable):
         columns = self._layout.site_matrix.columns
         return self.from_rotations(columns, self.num_outputs, name=f"doubled-{self.name}")
 
+    def separated(self) -> "Protocol":
+        """The same rotations, then the CNOTs that part the outputs into the most separate states.
+
+        Many published matrices give T or CCZ states only in this frame. The acceptance and the
+        error of the whole block stay as they are, except that an output which the CNOTs leave in
+        |+⟩ becomes a check. A protocol that has no better frame is returned as it is.
+
+        >>> p = Protocol.from_rotations([[0], [0, 1]], 2)
+        >>> p.target, p.separated().num_states
+        (<Target T·CS>, 2)
+        """
+        layout = self._layout.separated
+        if layout == self._layout:
+            return self
+        return self._of(layout, None if self.name == _plain_name(self._layout) else self.name)
+
     def save(self, path: StrPath) -> None:
         """Write the protocol as versioned JSON, replacing the file in one step."""
         write_layout(path, self._layout, self.name)
@@ -266,9 +287,13 @@ class Protocol(Reportable):
         return {"name": self.name, "target": self.target.name} | {k: getattr(self, k) for k in keys}
 
     def _table(self) -> Table:
-        layout = self._layout
+        layout, apart = self._layout, self._layout.separated
+        outputs = f"{self.num_states} × {self.target.name}"
+        unlike = layout.contents != outputs and not layout.target.is_t_type
         rows = [
-            ("outputs", f"{self.num_states} × {self.target.name}"),
+            ("outputs", outputs),
+            ("separate states", layout.contents if unlike else ""),
+            ("after CNOTs", f"{apart.contents}, from separated()" if apart != layout else ""),
             ("noisy T", f"{self.t_count} ({self.t_count / self.num_states:.4g} per output)"),
             ("noisy input states", layout.input_count),
             ("noisy small rotations", layout.rotation_count),
@@ -287,6 +312,10 @@ class Protocol(Reportable):
 
     def __repr__(self) -> str:
         return f"<Protocol {self.name!r}: {self.t_count} T to {self.num_states} {self.target.name}>"
+
+
+def _plain_name(layout: Layout) -> str:
+    return f"{layout.t_count}-to-{layout.num_states}"
 
 
 def renamed(protocol: Protocol, name: str) -> Protocol:

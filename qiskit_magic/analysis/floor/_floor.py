@@ -182,8 +182,8 @@ def _after_later_checks(
     part: Layout, compact: bool, tests: tuple[int, ...]
 ) -> tuple[float, float, tuple[float, ...]]:
     """Summed over a part's faults: accepted, accepted and wrong, and that for each state."""
-    size, width = part.num_outputs, part.target.num_qubits
-    masks = [(1 << size) - 1, *((1 << width) - 1 << start for start in range(0, size, width))]
+    size, states = part.num_outputs, map(part.state_qubits, range(part.num_states))
+    masks = [(1 << size) - 1, *(sum(1 << qubit for qubit in qubits) for qubits in states)]
 
     def tested(pattern: int) -> int:
         return pattern | sum(dot(pattern, t) << i for i, t in enumerate(tests, size))

@@ -17,7 +17,7 @@ from qiskit_ibm_runtime import SamplerV2
 
 import qiskit_magic as qm
 from qiskit_magic._base._rates import Rates
-from qiskit_magic.aer import _gpu, _jobs, _simulator
+from qiskit_magic.aer import _gpu, _jobs, _loops, _simulator
 from qiskit_magic.backend import _control_flow, _vectors
 from qiskit_magic.backend._gate_by_gate import PlainRun
 from qiskit_magic.circuits._conditions import evaluate, word_of
@@ -241,3 +241,34 @@ def test_aers_own_instructions_still_run():
     result = run(circuit, 0.1, "aer", 10)
     assert result.get_counts() == {"010": 10}
     assert result.data()["probabilities"] == pytest.approx([0, 1])
+
+
+def counting(passes):
+    """A loop of so many passes."""
+    circuit = QuantumCircuit(1, 1)
+    count = circuit.add_var("count", expr.lift(0, types.Uint(8)))
+    with circuit.while_loop(expr.less(count, passes)):
+        circuit.store(count, expr.add(count, 1))
+        circuit.ry(math.pi / 4, 0, label="noisy_t_y")
+    circuit.measure(0, 0)
+    return circuit
+
+
+def test_a_loop_on_aer_has_a_limit_that_changes_no_shot(monkeypatch):
+    backend = qm.MagicSimulator(0.1, seed=1)
+    expected = backend.run(counting(41), shots=40, memory=True).result().get_memory()
+    monkeypatch.setattr(_jobs, "_FIRST_LIMIT", 20)
+    monkeypatch.setattr(_loops, "MAX_PASSES", 42)
+    assert backend.run(counting(41), shots=40, memory=True).result().get_memory() == expected
+    assert set(expected) == {"0", "1"}
+    with pytest.raises(qm.MagicError, match="while_loop has not ended"):
+        backend.run(counting(42), shots=40)
+
+
+def test_an_endless_loop_on_aer_is_found_by_one_shot():
+    circuit = QuantumCircuit(1, 1)
+    with circuit.while_loop((0, 0)):
+        circuit.measure(0, 0)
+        circuit.continue_loop()
+    with pytest.raises(qm.MagicError, match="not ended after 100,000 passes"):
+        qm.MagicSimulator(0).run(circuit, shots=10**6)

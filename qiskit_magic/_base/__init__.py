@@ -11,7 +11,7 @@ from qiskit_magic._base._errors import MagicError, SizeLimitError, import_extra
 from qiskit_magic._base._estimate import TAIL, UNKNOWN, Estimate, binomial, upper_bound
 from qiskit_magic._base._files import StrPath, as_path, read_limited, write_atomic
 from qiskit_magic._base._processes import process_pool
-from qiskit_magic._base._rates import ARGUMENTS, Rates
+from qiskit_magic._base._rates import ARGUMENTS, Rates, listed_rates
 from qiskit_magic._base._report import Reportable, Table, json_of, table_of
 from qiskit_magic._base._samples import Samples
 
@@ -31,6 +31,7 @@ __all__ = [
     "binomial",
     "import_extra",
     "json_of",
+    "listed_rates",
     "process_pool",
     "read_limited",
     "readable",

@@ -1,6 +1,7 @@
-"""The fault rates of a protocol's three kinds of noisy site."""
+"""The fault rate of each noisy site: by its kind, or by its number."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from qiskit_magic._base import validate
 
@@ -8,23 +9,54 @@ ARGUMENTS = {"input": "state_error", "rotation": "rotation_error"}
 """The argument that gives each kind of site other than T its own rate."""
 
 
-class Rates(NamedTuple):
-    """The probability that a T gate, an input state other than |H⟩, or a small rotation fails."""
+@dataclass(frozen=True)
+class Rates:
+    """The probability that a T gate, an input state or a small rotation fails."""
 
     t: float
     input: float
     rotation: float
+    sites: Mapping[int, float] = field(default_factory=dict)
+    """The sites that have rates of their own, whatever their kind."""
 
     @classmethod
     def of(
-        cls, eps: float, state_error: float | None = None, rotation_error: float | None = None
+        cls,
+        eps: float,
+        state_error: float | None = None,
+        rotation_error: float | None = None,
+        sites: Mapping[int, float] | None = None,
     ) -> "Rates":
-        """Checked rates. One that is left out is ``eps``."""
+        """Checked rates. One that is left out is ``eps``. ``sites`` is taken as it is."""
         eps = validate.error_rate("eps", eps)
-        return cls(
-            eps,
-            eps if state_error is None else validate.error_rate("state_error", state_error),
-            eps
-            if rotation_error is None
-            else validate.error_rate("rotation_error", rotation_error),
+        inputs, rotations = (
+            eps if rate is None else validate.error_rate(name, rate)
+            for name, rate in zip(ARGUMENTS.values(), (state_error, rotation_error), strict=True)
         )
+        return cls(eps, inputs, rotations, sites or {})
+
+    def at(self, kind: str, number: int | None) -> float:
+        """The rate of one site, whose kind is "t", "input" or "rotation"."""
+        rate: float = getattr(self, kind)
+        return rate if number is None else self.sites.get(number, rate)
+
+    @property
+    def named(self) -> dict[str, float]:
+        """Each rate, by the argument that gave it."""
+        kinds = {"eps": self.t, "state_error": self.input, "rotation_error": self.rotation}
+        return kinds | {f"site_errors[{site}]": rate for site, rate in self.sites.items()}
+
+
+def listed_rates(sites: Mapping[int, float]) -> str:
+    """Rates by site, with runs joined.
+
+    >>> listed_rates({0: 0.1, 1: 0.1, 2: 0, 5: 0})
+    '0-1=0.1, 2=0, 5=0'
+    """
+    runs: list[list[int]] = []
+    for site in sorted(sites):
+        if runs and runs[-1][-1] == site - 1 and sites[site - 1] == sites[site]:
+            runs[-1][1:] = [site]
+        else:
+            runs.append([site])
+    return ", ".join(f"{'-'.join(map(str, run))}={sites[run[0]]:g}" for run in runs)

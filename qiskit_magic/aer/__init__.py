@@ -5,14 +5,16 @@ Public: `simulate`, `Simulation`, `noise_model`.
 It uses results, protocols and what those use.
 """
 
-from qiskit_magic.aer._experiment import site_count
 from qiskit_magic.aer._jobs import ctrl_c_exits
+from qiskit_magic.aer._loops import ENDLESS, MAX_PASSES
 from qiskit_magic.aer._noise_model import check_samplable, equal_faults, noise_model
 from qiskit_magic.aer._simulate import Simulation, simulate
 from qiskit_magic.aer._simulator import check_memory, run, simulator
 from qiskit_magic.aer._writer import is_aers_own, write
 
 __all__ = [
+    "ENDLESS",
+    "MAX_PASSES",
     "Simulation",
     "check_memory",
     "check_samplable",
@@ -23,6 +25,5 @@ __all__ = [
     "run",
     "simulate",
     "simulator",
-    "site_count",
     "write",
 ]

@@ -33,6 +33,10 @@ class Axial(NamedTuple):
     shift: float
     rate: float
 
+    def with_rate(self, rate: float) -> float:
+        """The probability of a turn by π if another, independent, has this one."""
+        return rate + self.rate - 2 * rate * self.rate
+
 
 @dataclass(frozen=True, eq=False)
 class Noise:
@@ -101,15 +105,19 @@ class Noise:
 
     @functools.cached_property
     def axial(self) -> Axial | None:
-        """``eps`` and ``t_error`` as one channel, if each Kraus operator commutes with Y."""
+        """``t_error``, if each Kraus operator commutes with Y."""
         if self.t_error is None:
-            return Axial(0, self.rates.t)
+            return Axial(0, 0)
         matrix = SuperOp(_FRAME.adjoint()).compose(superop(self.t_error)).compose(_FRAME).data
         if abs(matrix - np.diag(matrix.diagonal())).max() > _ROUNDING:
             return None
         coherence = complex(matrix[1, 1])
         rate = (1 - abs(coherence)) / 2 if 1 - abs(coherence) > _ROUNDING else 0
-        return Axial(cmath.phase(coherence), self.rates.t + rate - 2 * self.rates.t * rate)
+        return Axial(cmath.phase(coherence), rate)
+
+    def rate(self, site: Site) -> float:
+        """The probability of a site's own fault."""
+        return self.rates.at("input" if site.is_input else site.kind, site.number)
 
     def excess(self, angle: float) -> float:
         """The over-rotation of a T or T† by ``angle``, which grows the angle's size."""
@@ -118,7 +126,7 @@ class Noise:
     def at_site(self, step: Step) -> Iterator[Step]:
         """The gates and errors that go before a site's own gates."""
         site: Site = step.operation
-        rate = getattr(self.rates, site.kind)
+        rate = self.rate(site)
         paulis = flips(len(step.qubits)) if site.kind == "input" else (site.axis.upper(),)
         if rate:
             yield Step(equal_faults(rate, paulis), step.qubits)

@@ -6,12 +6,12 @@ from qiskit import QuantumCircuit
 from qiskit_magic._base import MagicError, Rates, validate
 from qiskit_magic.aer import _simulator
 from qiskit_magic.aer._channels import Axial, Noise
-from qiskit_magic.aer._experiment import Experiment, output_qubits, site_count
+from qiskit_magic.aer._experiment import Experiment, output_qubits
 from qiskit_magic.aer._merged import merged_circuit
 from qiskit_magic.aer._output_qubits import find_outputs
 from qiskit_magic.aer._random_angles import Trajectories
 from qiskit_magic.aer._statevector_shots import run_shots
-from qiskit_magic.circuits import read, site_numbers
+from qiskit_magic.circuits import Site, read, site_numbers
 from qiskit_magic.model import Layout
 from qiskit_magic.protocols import Protocol, as_layout
 from qiskit_magic.synthesis import only_carries_label
@@ -74,7 +74,7 @@ def given_experiment(
         {register.name: register.size for register in circuit.cregs},
     )
     reading = read(circuit, noise.backend.knows) if noise.backend else read(circuit)
-    found, expected = site_numbers(reading.steps), site_count(layout)
+    found, expected = site_numbers(reading.steps), layout.num_sites
     may_retry = circuit.has_control_flow_op()
     if not set(found) >= set(range(expected)) or (len(found) > expected and not may_retry):
         raise MagicError(
@@ -85,6 +85,7 @@ def given_experiment(
     if layout.check_bits(compact=True) and "check" not in sizes:
         raise MagicError("circuit must have the register 'check' that the protocol's circuit has")
     experiment = Experiment.of(layout, circuit, reading)
+    notes += _further_sites(experiment, expected, noise.rates)
     if "out" not in sizes:
         stated = output_qubits(layout, circuit)
         if outputs := find_outputs(experiment, layout, stated, device):
@@ -99,6 +100,24 @@ def given_experiment(
             f'{protocol.name}; build it from that protocol, with output="H" if it has no readout'
         )
     return experiment
+
+
+def _further_sites(experiment: Experiment, expected: int, rates: Rates) -> list[str]:
+    """A note on the sites that are not the protocol's own, if that changes their rates."""
+    sites = (step.operation for step in experiment.all_steps if isinstance(step.operation, Site))
+    further = [site for site in sites if site.number is None or site.number >= expected]
+    notes = []
+    if further and rates.sites:
+        notes.append(
+            f"site_errors does not reach the {len(further)} sites that have no number among the "
+            "protocol's own."
+        )
+    plain = sum(site.kind == "t" and not site.is_input for site in further)
+    if plain and rates.input != rates.t:
+        notes.append(
+            f"{plain} T sites that are not the protocol's own, nor marked as inputs, fail with eps."
+        )
+    return notes
 
 
 def _is_faultless(experiment: Experiment, device: str) -> bool:

@@ -21,7 +21,7 @@ from qiskit_magic.circuits import (
 )
 from qiskit_magic.model import Layout
 
-__all__ = ["Experiment", "Site", "Step", "output_qubits", "site_count"]
+__all__ = ["Experiment", "Site", "Step", "output_qubits"]
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,9 @@ class Experiment:
     @classmethod
     def of(cls, layout: Layout, circuit: QuantumCircuit, reading: Reading) -> "Experiment":
         """Any circuit of a protocol, transpiled or not, as it stands."""
-        steps = with_sites(reading.steps, _site_kinds(layout), 2 * layout.target.angle)
+        steps = with_sites(
+            reading.steps, _site_kinds(layout), layout.num_inputs, 2 * layout.target.angle
+        )
         used = {q for s in walk(steps) if s.name not in ("delay", "reset") for q in s.qubits}
         steps = rewritten(steps, lambda body: (s for s in body if used.issuperset(s.qubits)))
         return cls(
@@ -163,14 +165,9 @@ def output_qubits(layout: Layout, circuit: QuantumCircuit) -> list[int]:
     return list(place[: layout.num_outputs])
 
 
-def site_count(layout: Layout) -> int:
-    """The number of noisy sites of all kinds."""
-    return layout.t_count + layout.input_count + layout.rotation_count
-
-
 def _site_kinds(layout: Layout) -> list[Kind]:
     """The kind of each site, by index."""
-    kinds: list[Kind] = ["t"] * site_count(layout)
+    kinds: list[Kind] = ["t"] * layout.num_sites
     kinds[: layout.input_count] = ["input"] * layout.input_count
     for routine in layout.routines:
         for i in range(routine.rotation_count):

@@ -17,6 +17,7 @@ from qiskit import QuantumCircuit
 from qiskit_aer import AerError, AerSimulator
 
 from qiskit_magic._base import MagicError, process_pool
+from qiskit_magic.aer import _loops
 
 LONG_WORK = 1 << 31
 """The amplitude updates from which a job is long: about four seconds."""
@@ -25,6 +26,9 @@ SECONDS_PER_UPDATE = 2e-9
 
 _PASSES = 4
 """What a ``while_loop`` is taken to need."""
+
+_FIRST_LIMIT = 1000
+"""The most passes that a shot gets before a job is tried on a few shots."""
 
 _POOLS: "weakref.WeakKeyDictionary[AerSimulator, Any]" = weakref.WeakKeyDictionary()
 """A simulator's jobs share one process, which ends when the simulator is dropped."""
@@ -48,29 +52,41 @@ def _can_be_stopped() -> bool:
     return is_worker or signal.getsignal(signal.SIGINT) is signal.SIG_DFL
 
 
-def work(backend: AerSimulator, circuit: QuantumCircuit, shots: int) -> int:
+def work(backend: AerSimulator, circuit: QuantumCircuit, shots: int, passes: int = _PASSES) -> int:
     """The amplitude updates of a job, with an allowance for each gate's overhead."""
     width = circuit.num_qubits * (2 if backend.options.method == "density_matrix" else 1)
-    return int(shots * _length(circuit) * ((1 << width) + 1024))
-
-
-def _length(circuit: QuantumCircuit) -> int:
-    """The instructions of one shot. A loop is a jump back to a mark."""
-    if "jump" not in circuit.count_ops():
-        return len(circuit.data)
-    length, marks = 0, dict[str, int]()
-    for item in circuit.data:
-        length += 1
-        if item.name == "mark":
-            marks[item.params[0]] = length
-        elif item.name == "jump":
-            length += (_PASSES - 1) * (length - marks.get(item.params[0], length))
-    return length
+    length = len(circuit.data) + (passes - 1) * _loops.longest_pass(circuit)
+    return int(shots * length * ((1 << width) + 1024))
 
 
 def result(backend: AerSimulator, circuit: QuantumCircuit, options: dict[str, Any]) -> Any:
     """The job's ``Result``, the same wherever it runs. Aer's failures become errors."""
-    if _can_be_stopped() or work(backend, circuit, options.get("shots", 1)) < LONG_WORK:
+    shots = options.get("shots", 1)
+    if not _loops.returns(circuit):
+        return _stoppable(backend, circuit, options, work(backend, circuit, shots))
+
+    def attempt(count: int, passes: int) -> Any:
+        bounded, most = _loops.limited(circuit, passes), work(backend, circuit, count, passes)
+        outcome = _stoppable(backend, bounded, options | {"shots": count}, most)
+        return _loops.unless_stopped(outcome, circuit)
+
+    # Most loops end within as many passes as a short job has room for. Every attempt has the same
+    # seed, and so the same shots: giving one up does not favour short runs.
+    room = (LONG_WORK - 1) // work(backend, circuit, shots, 1)
+    if room >= 4 * _PASSES and (outcome := attempt(shots, min(room, _FIRST_LIMIT))) is not None:
+        return outcome
+    count = 1  # an endless loop is then found by a few shots, not by all
+    while (outcome := attempt(min(count, shots), _loops.MAX_PASSES)) is not None:
+        if count >= shots:
+            return outcome
+        count = 8 * count if 16 * count < shots else shots
+    raise MagicError(_loops.ENDLESS)
+
+
+def _stoppable(
+    backend: AerSimulator, circuit: QuantumCircuit, options: dict[str, Any], updates: int
+) -> Any:
+    if _can_be_stopped() or updates < LONG_WORK:
         return _here(backend, circuit, options)
     if backend not in _POOLS:
         _POOLS[backend] = process_pool(1)

@@ -21,11 +21,17 @@ _CHUNK = 1 << 16
 
 
 class Layer(Gate):
-    """T gates on parities of its qubits and of ``summed`` further wires that are averaged out."""
+    """T gates on parities of its qubits and of ``summed`` further wires that are averaged out.
 
-    def __init__(self, terms: Sequence[Term], num_qubits: int, summed: int = 0) -> None:
+    The terms are the sites from ``first_site`` on.
+    """
+
+    def __init__(
+        self, terms: Sequence[Term], num_qubits: int, summed: int = 0, first_site: int = 0
+    ) -> None:
         super().__init__("layer", num_qubits, [])
         self.terms, self.summed = tuple(terms), summed
+        self.sites = range(first_site, first_site + len(terms))
 
     @property
     def wires(self) -> int:
@@ -80,7 +86,8 @@ class _MergedBuilder(CompactBuilder):
             self._unprepare(qubits[wire])
         terms = [term._replace(parity=moved(term.parity)) for term in block.terms]
         remaining = [qubits[wire] for wire in kept]
-        self.circuit.append(Layer(terms, len(kept), summed.bit_count()), remaining, copy=False)
+        layer = Layer(terms, len(kept), summed.bit_count(), first_site)
+        self.circuit.append(layer, remaining, copy=False)
         final = PhaseBlock((), tuple(moved(block.final[wire]) for wire in kept))
         append_phase_block(self.circuit, final, remaining, first_site)
 

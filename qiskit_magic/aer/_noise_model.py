@@ -1,6 +1,7 @@
 """The paper's stochastic error model as an Aer noise model (arXiv:1703.07847, Section 5.2)."""
 
 import functools
+import warnings
 
 from qiskit_aer.noise import NoiseModel, QuantumError, pauli_error
 
@@ -20,8 +21,7 @@ def equal_faults(rate: float, paulis: tuple[str, ...]) -> QuantumError:
 
 def check_samplable(rates: Rates, remedy: str, **others: float) -> None:
     """Refuse a rate that Aer's sampler would take for zero."""
-    named = dict(zip(("eps", "state_error", "rotation_error"), rates, strict=True))
-    for name, rate in (named | others).items():
+    for name, rate in (rates.named | others).items():
         if 0 < rate < MIN_RATE:
             raise MagicError(
                 f"{name} must be 0 or at least {MIN_RATE:g} for Aer to sample it, got {rate}: "
@@ -39,7 +39,9 @@ def noise_model(
 
     Args:
         eps: The fault probability of each T gate and each input |H⟩ state.
-        state_error: The error of an input state other than |H⟩. By default ``eps``.
+        state_error: The error of an input state other than |H⟩. By default ``eps``. An input
+            |H⟩ has the label of a T gate, so no Aer model can give it a rate of its own, and a
+            warning says so. `simulate` and `MagicSimulator` can.
         rotation_error: The fault probability of a small rotation. By default ``eps``.
 
     >>> "noisy_t_y" in noise_model(0.01).noise_instructions
@@ -47,6 +49,12 @@ def noise_model(
     """
     rates = Rates.of(eps, state_error, rotation_error)
     check_samplable(rates, "use simulate() or analyze() instead")
+    if rates.input != rates.t:
+        warnings.warn(
+            "noise_model applies state_error only to inputs other than |H⟩. An input |H⟩ has the "
+            "label of a T gate and fails with eps: for those, use simulate() or MagicSimulator",
+            stacklevel=2,
+        )
     model = NoiseModel(basis_gates=sorted({*SAFE_GATES, *INPUT_GATES}))
     for label, (kind, paulis) in SITES.items():
         if rate := getattr(rates, kind):

@@ -4,6 +4,7 @@ Each site turns by a further angle drawn from [−θ, θ]. On average that is ex
 model, but every trajectory carries some error, so none is wasted. Checks are projectors.
 """
 
+import functools
 import math
 import sys
 from collections.abc import Iterable, Iterator
@@ -31,6 +32,7 @@ _TO_Z = {"x": (HGate(), HGate()), "y": (SXGate(), SXdgGate())}
 """The gates that turn an axis into Z, and back."""
 
 
+@functools.lru_cache(maxsize=1024)
 def half_width(eps: float) -> float:
     """The θ with 1/2 − sin θ/(2θ) = ε, by the series, which does not cancel at small θ.
 
@@ -78,7 +80,7 @@ class Trajectories:
         # A layer's phases take twice a state's memory, and its entries, as a list, eight times.
         needs = (max(layer.wires + 1, layer.num_qubits + 3) for layer in merged)
         _simulator.check_memory("statevector", max(width, *needs, 0))
-        self.is_random = any(theta for _, _, theta in self._layers.values())
+        self.is_random = any(np.any(theta) for _, _, theta in self._layers.values())
         """Whether trajectories differ at all."""
         self.work = (len(experiment.steps) << experiment.width) + sum(
             (16 << layer.wires) + (64 << layer.num_qubits) for layer in layers
@@ -92,18 +94,19 @@ class Trajectories:
         )
         """How far rounding may change that norm, in proportion."""
 
-    def _layer(self, step: Step) -> tuple[Layer, Any, float]:
+    def _layer(self, step: Step) -> tuple[Layer, Any, Any]:
         """A step's rotations, their mean angles and their θ."""
-        operation, rates, (shift, rate) = step.operation, self._noise.rates, self._axial
+        operation, noise, axial = step.operation, self._noise, self._axial
         if isinstance(operation, Layer):
             angles = [term.sign * T_ANGLE for term in operation.terms]
-            means = np.array([angle + self._noise.excess(angle) + shift for angle in angles])
-            return operation, means, half_width(rate)
-        width, mean = len(step.qubits), 0.0
+            means = np.array([angle + noise.excess(angle) + axial.shift for angle in angles])
+            rates = (axial.with_rate(noise.rates.at("t", site)) for site in operation.sites)
+            return operation, means, np.array(list(map(half_width, rates)))
+        width, mean, rate = len(step.qubits), 0.0, noise.rate(operation)
         if operation.kind == "t":
-            mean = self._noise.excess(operation.angle) + shift
+            mean, rate = noise.excess(operation.angle) + axial.shift, axial.with_rate(rate)
         else:
-            rate = _independent_rate(getattr(rates, operation.kind), width)
+            rate = _independent_rate(rate, width)
         layer = Layer([Term(parity) for parity in range(1, 1 << width)], width)
         return layer, np.full(len(layer.terms), mean), half_width(rate)
 

@@ -1,19 +1,28 @@
 """`simulate`: a protocol on Aer, by the method that gives a meaningful answer."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit_aer.noise import NoiseModel, QuantumError
 
-from qiskit_magic._base import Estimate, MagicError, Reportable, Samples, Table, json_of, validate
+from qiskit_magic._base import (
+    Estimate,
+    MagicError,
+    Reportable,
+    Samples,
+    Table,
+    json_of,
+    listed_rates,
+    validate,
+)
 from qiskit_magic.aer import _circuit_choice, _simulator
 from qiskit_magic.aer._channels import Noise
 from qiskit_magic.aer._methods import METHODS, Runner
 from qiskit_magic.algebra import Seed, generator
-from qiskit_magic.protocols import Protocol, as_layout, rates_for
+from qiskit_magic.protocols import Protocol, as_layout, site_rates
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,7 @@ class Simulation(Reportable):
     notes: tuple[str, ...]
     """What to know before quoting the numbers."""
     _other_noise: tuple[tuple[str, float | bool], ...] = field(default=(), repr=False)
+    _site_errors: tuple[tuple[int, float], ...] = field(default=(), repr=False)
 
     def _figures(self) -> dict[str, Any]:
         """The result, for JSON output."""
@@ -48,6 +58,7 @@ class Simulation(Reportable):
             {"protocol": self.protocol.name}
             | {key: getattr(self, key) for key in keys}
             | {"other_noise": dict(self._other_noise)}
+            | {"site_errors": {str(site): rate for site, rate in self._site_errors}}
             | {key: None if part is None else json_of(part) for key, part in parts.items()}
         )
 
@@ -60,6 +71,7 @@ class Simulation(Reportable):
             ("output error", str(error)),
             ("standard error", f"{error.stderr / error:.1%} of it" if error.stderr > 0 else ""),
             ("other noise", ", ".join(others)),
+            ("site errors", listed_rates(dict(self._site_errors))),
             ("method", f"{self.method}: {self.reason}"),
             ("circuit", f"{self.form} form" if self.form else "as given"),
             (unit, f"{self.shots:,}" if self.shots else ""),
@@ -79,6 +91,7 @@ def simulate(
     form: str | None = None,
     state_error: float | None = None,
     rotation_error: float | None = None,
+    site_errors: Mapping[int, float] | None = None,
     over_rotation: float = 0.0,
     t_error: QuantumError | None = None,
     clifford_error: float = 0.0,
@@ -95,7 +108,7 @@ def simulate(
 
     Args:
         protocol: The protocol to run.
-        eps: The fault probability of each T gate and each input |H⟩ state.
+        eps: The fault probability of each T gate.
         shots: How many shots or trajectories to run. By default this follows from their cost.
             A density matrix needs none.
         seed: Makes the run repeatable.
@@ -103,8 +116,10 @@ def simulate(
             resolves errors far below 1/shots. "shots" samples faults and measurements. "auto"
             takes the first of these that applies, fits and resolves the error.
         form: "compact" or "encoded". By default compact, unless ``t_error`` rules it out.
-        state_error: The error of an input state other than |H⟩. By default ``eps``.
+        state_error: The error of each input state. By default ``eps``.
         rotation_error: The fault probability of a small rotation. By default ``eps``.
+        site_errors: A rate for each of some sites, by number, in place of any of those.
+            `Protocol.sites` gives the numbers.
         over_rotation: Each T turns by π/4 plus this angle, and each T† by minus the sum.
         t_error: A one-qubit Aer error after each T and T†, taken as the paper's RY(±π/4).
         clifford_error: The probability that one of the 15 Paulis follows a two-qubit gate.
@@ -122,7 +137,7 @@ def simulate(
     ('density_matrix', 0.8600903, 3.608768e-05)
     """
     layout = as_layout(protocol)
-    rates = rates_for(protocol, eps, state_error, rotation_error)
+    rates = site_rates(protocol, eps, state_error, rotation_error, site_errors)
     noise = Noise.of(
         rates, over_rotation, t_error, clifford_error, measurement_error, backend_noise
     )
@@ -168,4 +183,5 @@ def simulate(
         outcome.samples,
         (*outcome.notes, *notes),
         noise.beside_eps,
+        tuple(sorted(rates.sites.items())),
     )

@@ -1,4 +1,4 @@
-"""The engine behind a Qiskit backend, which runs a blocks circuit on its logical qubits alone.
+"""A Qiskit backend that runs a blocks circuit on its logical qubits alone, and any other on Aer.
 
 Public: `MagicSimulator`.
 

@@ -11,6 +11,7 @@ from qiskit.quantum_info import Operator, Pauli
 
 from qiskit_magic._base import MagicError, Rates
 from qiskit_magic.backend._check_steps import run_check, run_rotations
+from qiskit_magic.backend._inputs import FAULTS, read_marked, with_inputs
 from qiskit_magic.backend._program import (
     Noise,
     Program,
@@ -32,11 +33,9 @@ from qiskit_magic.circuits import (
     check_labels,
     described,
     evaluate,
-    read,
     walk,
 )
 from qiskit_magic.sampling import packed
-from qiskit_magic.synthesis import SITES
 
 MAX_MATRIX_QUBITS = 10
 
@@ -59,11 +58,11 @@ def read_blocks(circuit: QuantumCircuit) -> Reading:
         names.add(operation.name)
         return operation.name in (CHECK, ROTATIONS)
 
-    reading = read(circuit, keep)
+    reading = read_marked(circuit, keep)
     check_labels(reading.steps)
     if names.isdisjoint(BLOCK_NAMES):
         raise Unsupported('it has no blocks, which protocol.circuit("blocks") gives')
-    return reading
+    return reading._replace(steps=with_inputs(reading.steps))
 
 
 def is_one_program(steps: Steps) -> bool:
@@ -108,7 +107,7 @@ class Compiler:
                 self._block(operation, qubits, bits)
             elif name not in ("measure", "reset"):
                 self._gate(step, when)
-            elif step.label in SITES:
+            elif step.label in FAULTS:
                 raise Unsupported(f"it has a {name} instruction with a site's label")
             elif name == "reset":
                 self.register.reset(qubits[0])
@@ -129,7 +128,7 @@ class Compiler:
 
     def _gate(self, step: Step, when: int | None) -> None:
         matrix, qubits = _matrix(step.operation), step.qubits
-        kind, letters = SITES.get(step.label, ("", ()))
+        kind, letters = FAULTS.get(step.label, ("", ()))
         rate = getattr(self.rates, kind) if kind else 0
         if not rate:
             if when is None and np.array_equal(matrix, np.eye(4)[[0, 2, 1, 3]]):

@@ -12,6 +12,7 @@ import numpy as np
 from qiskit.circuit import Clbit
 
 from qiskit_magic._base import MagicError, Rates
+from qiskit_magic.aer import ENDLESS, MAX_PASSES
 from qiskit_magic.backend._clusters import Shots
 from qiskit_magic.backend._compile import Compiler
 from qiskit_magic.backend._frames import columns
@@ -20,9 +21,6 @@ from qiskit_magic.backend._run import add_noise
 from qiskit_magic.backend._vectors import run_steps
 from qiskit_magic.backend._wires import Register
 from qiskit_magic.circuits import Flow, Formula, Jump, Step, Steps, evaluate
-
-MAX_PASSES = 100_000
-"""A ``while_loop`` that one shot has gone round so often is taken never to end."""
 
 _BYTES_AT_ONCE = 1 << 25
 
@@ -141,10 +139,7 @@ class Passes:
             if not groups:
                 break
             if loop.conditions and count == MAX_PASSES:
-                raise MagicError(
-                    f"a while_loop has not ended after {MAX_PASSES:,} passes; see that its body "
-                    "resets what it reuses and writes the bits of its condition, or lower eps"
-                )
+                raise MagicError(ENDLESS)
             end, breaks, continues = self._body(body, groups, rng)
             groups = Shots.pooled(end + continues)
             done += breaks

@@ -9,8 +9,8 @@ from qiskit import QuantumCircuit, QuantumRegister
 
 from qiskit_magic._base import MagicError, Rates
 from qiskit_magic.aer import check_samplable, equal_faults, is_aers_own, run, simulator, write
-from qiskit_magic.circuits import Step, check_labels, read, spoilt_sites, walk
-from qiskit_magic.synthesis import SITES
+from qiskit_magic.backend._inputs import FAULTS, read_marked, with_inputs
+from qiskit_magic.circuits import Step, check_labels, spoilt_sites, walk
 
 
 class PlainRun:
@@ -18,11 +18,12 @@ class PlainRun:
 
     def __init__(self, circuit: QuantumCircuit, rates: Rates, reason: str) -> None:
         self.reason, self._rates, self._bits = reason, rates, circuit.num_clbits
-        steps, scratch = read(circuit, is_aers_own)
+        steps, scratch = read_marked(circuit, is_aers_own)
         check_labels(steps)
         acting = [step for step in walk(steps) if step.name not in ("barrier", "delay")]
-        self.sites = sum(step.label in SITES for step in acting)
+        self.sites = sum(step.label in FAULTS for step in acting)
         self.spoilt = spoilt_sites(steps)
+        self.steps = steps = with_inputs(steps)
         used = sorted({qubit for step in acting for qubit in step.qubits}) or [0]
         remedy = f"the circuit {circuit.name!r} needs Aer because {reason}"
         self._simulator = simulator("statevector", len(used), remedy=remedy)
@@ -35,8 +36,8 @@ class PlainRun:
 
     def _noisy(self, step: Step) -> Iterator[Step]:
         yield step
-        if step.label in SITES and step.name != "barrier":
-            kind, paulis = SITES[step.label]
+        if step.label in FAULTS and step.name != "barrier":
+            kind, paulis = FAULTS[step.label]
             if rate := getattr(self._rates, kind):
                 yield Step(equal_faults(rate, paulis), step.qubits)
 

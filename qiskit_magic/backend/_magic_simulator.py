@@ -24,6 +24,7 @@ from qiskit_magic.algebra import Seed, generator
 from qiskit_magic.backend._compile import compile_steps, is_one_program, read_blocks
 from qiskit_magic.backend._control_flow import Passes
 from qiskit_magic.backend._gate_by_gate import PlainRun
+from qiskit_magic.backend._inputs import check_rates
 from qiskit_magic.backend._program import Unsupported
 from qiskit_magic.backend._run import outcomes
 from qiskit_magic.circuits import BLOCK_NAMES
@@ -44,9 +45,10 @@ class MagicSimulator(BackendV2):
     ``metadata["engine"]`` is "blocks" or "aer", and for Aer ``metadata["reason"]`` says why.
 
     Args:
-        eps: The fault probability of each T gate and each input |H⟩ state.
+        eps: The fault probability of each T gate.
         seed: The default for the run option ``seed_simulator``.
-        state_error: The error of an input state other than |H⟩. By default ``eps``.
+        state_error: The error of each input state. By default ``eps``. A circuit in which it
+            finds none gets a warning, or an error if its inputs may just be unmarked.
         rotation_error: The fault probability of a small rotation. By default ``eps``.
 
     >>> from qiskit_magic import get_protocol
@@ -145,12 +147,17 @@ class MagicSimulator(BackendV2):
             steps, scratch = read_blocks(circuit)
             clbits, kept = [*circuit.clbits, *scratch], circuit.num_clbits
             if is_one_program(steps):
-                return functools.partial(outcomes, compile_steps(steps, clbits, kept, self._rates))
-            return functools.partial(Passes(steps, clbits, self._rates).outcomes, kept)
+                fast = functools.partial(outcomes, compile_steps(steps, clbits, kept, self._rates))
+            else:
+                fast = functools.partial(Passes(steps, clbits, self._rates).outcomes, kept)
         except Unsupported as error:
             reason = str(error)
+        else:
+            check_rates(circuit.name, steps, self._rates)
+            return fast
         plain = PlainRun(circuit, self._rates, reason)
-        if any(self._rates):
+        check_rates(circuit.name, plain.steps, self._rates)
+        if any(self._rates.named.values()):
             _warn_of_lost_noise(circuit.name, plain)
         return plain
 

@@ -7,7 +7,7 @@ import numpy as np
 from qiskit_magic.backend._frames import FrameRunner, columns
 from qiskit_magic.backend._program import Bits, Noise, Program
 from qiskit_magic.backend._vectors import run_general
-from qiskit_magic.sampling import draw, positions, unpacked
+from qiskit_magic.sampling import Chances, draw, positions, unpacked
 
 _BYTES_AT_ONCE = 1 << 25
 
@@ -35,5 +35,7 @@ def add_noise(noise: Noise, bits: Bits, rng: np.random.Generator) -> None:
         hit = positions(rng, noise.rate, shots)
         words = noise.signatures[:, rng.integers(noise.signatures.shape[1], size=len(hit))]
     else:
-        hit, words = draw(rng, noise.rate, shots, noise.signatures)
+        hit, words = draw(
+            rng, Chances(noise.signatures.shape[1], noise.rate), shots, noise.signatures
+        )
     bits[rows.start : rows.stop, hit] ^= unpacked(words, len(rows)).T

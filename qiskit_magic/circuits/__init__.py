@@ -21,7 +21,13 @@ from qiskit_magic.circuits._faults import Fault, with_faults
 from qiskit_magic.circuits._fences import FenceSites, fenced, find_sites
 from qiskit_magic.circuits._forms import FORMS
 from qiskit_magic.circuits._reader import Reading, read
-from qiskit_magic.circuits._site_steps import check_labels, site_numbers, spoilt_sites, with_sites
+from qiskit_magic.circuits._site_steps import (
+    check_labels,
+    input_gates,
+    site_numbers,
+    spoilt_sites,
+    with_sites,
+)
 from qiskit_magic.circuits._steps import (
     Assign,
     Flow,
@@ -61,6 +67,7 @@ __all__ = [
     "fenced",
     "find_sites",
     "gates_of",
+    "input_gates",
     "read",
     "rewritten",
     "site_numbers",

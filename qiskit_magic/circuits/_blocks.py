@@ -19,7 +19,7 @@ from qiskit_magic.circuits._builder import Builder
 from qiskit_magic.circuits._encoded import EncodedBuilder
 from qiskit_magic.codes import code_label
 from qiskit_magic.model import CheckLayout, Layout, MagicState, Routine, from_data, to_data
-from qiskit_magic.synthesis import fence_index, opening_barrier
+from qiskit_magic.synthesis import fence_index, is_noisy, opening_barrier
 
 INPUT, CHECK, ROTATIONS, READOUT = BLOCK_NAMES = (
     "magic_input",
@@ -131,7 +131,7 @@ def _renumbered(body: QuantumCircuit, offset: int) -> QuantumCircuit:
     for item in body.data:
         if item.label and (index := fence_index(item.operation)) is not None:
             item = item.replace(operation=opening_barrier(len(item.qubits), index + offset))
-        elif item.label:
+        elif is_noisy(item):
             item = item.replace(operation=_lasting(item.operation))
         result._append(item)
     return result

@@ -16,6 +16,7 @@ from qiskit_magic.synthesis import (
     append_site,
     append_t,
     inverted,
+    mark_input,
 )
 
 
@@ -78,9 +79,11 @@ class Builder:
             elif self.compact:
                 self.circuit.h(state)
                 append_t(self.circuit, "z", 1, state, state)
+                mark_input(self.circuit)
                 self.in_z_frame.add(state)
             else:
                 append_t(self.circuit, "y", 1, state, state)
+                mark_input(self.circuit)
 
     def append_turns(self, routine: Routine) -> None:
         """H on the outputs that a check holds with X and Z exchanged, before it and after it."""

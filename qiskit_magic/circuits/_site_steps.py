@@ -9,7 +9,14 @@ import numpy as np
 
 from qiskit_magic._base import MagicError
 from qiskit_magic.circuits._steps import Flow, Kind, Site, Step, Steps, rewritten, walk
-from qiskit_magic.synthesis import ROTATION_LABEL, SITE_WIDTHS, T_ANGLE, T_LABELS, fence_index
+from qiskit_magic.synthesis import (
+    INPUT_MARK,
+    ROTATION_LABEL,
+    SITE_WIDTHS,
+    T_ANGLE,
+    T_LABELS,
+    fence_index,
+)
 
 _AXES = {"y": np.array([[0, -1j], [1j, 0]]), "z": np.diag([1, -1])}
 _LABELLED = {ROTATION_LABEL: Site("rotation", "y")} | {
@@ -42,12 +49,29 @@ def spoilt_sites(steps: Steps) -> int:
     )
 
 
-def with_sites(steps: Steps, kinds: Sequence[Kind], small_angle: float) -> Steps:
+def input_gates(body: Steps) -> set[int]:
+    """The positions of the gates in each site that is marked as an input |H⟩."""
+    found: set[int] = set()
+    opened: dict[int, list[int]] = {}
+    for position, step in enumerate(body):
+        for qubit in step.qubits:
+            if step.name == "barrier":
+                inside = opened.pop(qubit, [])
+                found.update(inside if step.label == INPUT_MARK else ())
+                if fence_index(step.operation) is not None:
+                    opened[qubit] = []
+            elif qubit in opened:
+                opened[qubit].append(position)
+    return found
+
+
+def with_sites(steps: Steps, kinds: Sequence[Kind], inputs: int, small_angle: float) -> Steps:
     """The steps with a `Site` for each opening barrier and each labelled gate that has none.
 
     Args:
         steps: Of a circuit, transpiled or not. Its barriers are dropped.
         kinds: The kind of site that has each index. Any further site is known by its gates.
+        inputs: How many of the first sites are input states. A further one has a mark.
         small_angle: The size of a small rotation.
     """
     sizes: dict[Kind, float] = {"t": T_ANGLE, "rotation": small_angle}
@@ -55,11 +79,15 @@ def with_sites(steps: Steps, kinds: Sequence[Kind], small_angle: float) -> Steps
     def rewrite(body: Steps) -> Iterator[Step]:
         fences = _fences(body)
         fenced = {position: len(inside) for inside in fences.values() for position in inside}
+        marked = input_gates(body)
         has_wide_fence = any(len(body[position].qubits) > 1 for position in fences)
         for position, step in enumerate(body):
             if position in fences:
                 gates = [body[inside] for inside in fences[position]]
-                yield step._replace(operation=_fenced(step, gates, kinds, sizes))
+                site, number = _fenced(step, gates, kinds, sizes), fence_index(step.operation) or 0
+                is_marked = number >= len(kinds) and not marked.isdisjoint(fences[position])
+                site = site._replace(number=number, is_input=number < inputs or is_marked)
+                yield step._replace(operation=site)
             elif step.label not in SITE_WIDTHS:
                 yield from [step] * (step.name != "barrier")
             elif SITE_WIDTHS[step.label] > 1 and has_wide_fence:

@@ -73,6 +73,9 @@ class Site(NamedTuple):
     kind: Kind
     axis: str = "x"
     angle: float = 0.0
+    number: int | None = None
+    is_input: bool = False
+    """Whether it is an input state. An input |H⟩ is one, of the kind "t"."""
     name: str = "site"
 
 

@@ -1,13 +1,16 @@
 """Arguments that several subcommands take."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from qiskit_magic._base import MagicError
+from qiskit_magic._base import MagicError, validate
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from qiskit_magic.protocols import Protocol
 
 ProtocolName = Annotated[
@@ -22,12 +25,56 @@ InnerFile = Annotated[
 OuterFile = Annotated[Path | None, typer.Option("--outer", help="The outer code file for --inner.")]
 Eps = Annotated[float, typer.Option("--eps", help="The fault probability of each T gate.")]
 StateError = Annotated[
-    float | None, typer.Option(help="The error of inputs other than |H>. [default: eps]")
+    float | None, typer.Option(help="The error of each input state. [default: eps]")
 ]
 RotationError = Annotated[
     float | None, typer.Option(help="The error of small rotations. [default: eps]")
 ]
+SiteError = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="SITES=RATE",
+        help="A rate for a site such as 3, for a range such as 1-14, for inputs, or for check:0; "
+        "repeatable. `qiskit-magic show` lists the sites.",
+    ),
+]
 Seed = Annotated[int | None, typer.Option(help="Makes the run repeatable.")]
+
+
+def resolve_site_errors(protocol: "Protocol", options: list[str] | None) -> dict[int, float]:
+    """What the ``--site-error`` options say. A later one wins."""
+    rates: dict[int, float] = {}
+    for option in options or ():
+        sites, _, text = option.partition("=")
+        try:
+            rate = float(text)
+        except ValueError:
+            raise MagicError(
+                f"--site-error takes SITES=RATE, such as 1-14=0.001, got {option!r:.60}"
+            ) from None
+        rate = validate.error_rate(f"the rate of --site-error {sites:.40}", rate)
+        rates |= dict.fromkeys(_sites(protocol, sites.strip()), rate)
+    return rates
+
+
+def _sites(protocol: "Protocol", text: str) -> "Sequence[int]":
+    from qiskit_magic.protocols import as_layout
+
+    if text == "inputs":
+        if not (inputs := protocol.sites("inputs")):
+            raise MagicError(f"{protocol.name} has no input states; give its sites by number")
+        return inputs
+    if match := re.fullmatch("check:([0-9]{1,18})", text):
+        return protocol.sites(int(match[1]))
+    if not (match := re.fullmatch("([0-9]{1,18})(?:-([0-9]{1,18}))?", text)):
+        raise MagicError(
+            "the SITES of --site-error are a number, a range such as 1-14, inputs, or a check "
+            f"such as check:0, got {text!r:.60}"
+        )
+    most = as_layout(protocol).num_sites - 1
+    first = validate.integer("a site of --site-error", int(match[1]), 0, most)
+    last = validate.integer(f"the end of the range {text}", int(match[2] or first), first, most)
+    return range(first, last + 1)
 
 
 def resolve_protocol(

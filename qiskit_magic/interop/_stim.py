@@ -1,13 +1,13 @@
 """Stim's text format, with the rotation gates that Clifft and ticit add to it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from qiskit import QuantumCircuit
 
 from qiskit_magic._base import Rates, validate
-from qiskit_magic.protocols import Protocol, rates_for
-from qiskit_magic.synthesis import ROTATIONS, SITES, only_carries_label, stim_name
+from qiskit_magic.protocols import Protocol, as_layout, site_rates
+from qiskit_magic.synthesis import ROTATIONS, SITES, labelled_sites, only_carries_label, stim_name
 
 _NAMES = {"measure": "M", "reset": "R"} | {
     name: name.upper() for name in ("h", "x", "y", "z", "cx", "cz", "swap")
@@ -21,6 +21,7 @@ def to_stim(
     form: str = "encoded",
     state_error: float | None = None,
     rotation_error: float | None = None,
+    site_errors: Mapping[int, float] | None = None,
 ) -> str:
     """A protocol's circuit and the noise of Section 5.2, as text for Clifft or ticit.
 
@@ -30,22 +31,25 @@ def to_stim(
 
     Args:
         protocol: Any protocol.
-        eps: The fault probability of each T gate and each input |H⟩ state.
+        eps: The fault probability of each T gate.
         form: "encoded" or "compact".
-        state_error: The error of an input state other than |H⟩. By default ``eps``.
+        state_error: The error of each input state. By default ``eps``.
         rotation_error: The fault probability of a small rotation. By default ``eps``.
+        site_errors: A rate for each of some sites, by number, in place of any of those.
+            `Protocol.sites` gives the numbers.
 
     >>> from qiskit_magic import get_protocol
     >>> to_stim(get_protocol("7"), 0.01).splitlines()[:2]
     ['R_Y(0.25) 0', 'Y_ERROR(0.01) 0']
     """
-    rates = rates_for(protocol, eps, state_error, rotation_error)
+    rates = site_rates(protocol, eps, state_error, rotation_error, site_errors)
     circuit = protocol.circuit(validate.choice("form", form, ("encoded", "compact")))
-    return "".join(f"{line}\n" for line in _lines(circuit, rates))
+    return "".join(f"{line}\n" for line in _lines(circuit, rates, as_layout(protocol).num_inputs))
 
 
-def _lines(circuit: QuantumCircuit, rates: Rates) -> Iterator[str]:
-    for item in circuit.data:
+def _lines(circuit: QuantumCircuit, rates: Rates, inputs: int) -> Iterator[str]:
+    numbers = {position: number for number, position in labelled_sites(circuit)}
+    for position, item in enumerate(circuit.data):
         qubits = [circuit.find_bit(qubit).index for qubit in item.qubits]
         targets = " ".join(map(str, qubits))
         kind, paulis = SITES.get(item.label, ("", ()))
@@ -54,8 +58,10 @@ def _lines(circuit: QuantumCircuit, rates: Rates) -> Iterator[str]:
             yield f"{stim_name(item.name, item.params[0]) or turn} {targets}"
         elif item.name != "barrier" and not only_carries_label(item):
             yield f"{_NAMES[item.name]} {targets}"
-        if kind and (rate := getattr(rates, kind)):
-            yield from _noise(rate, paulis, qubits)
+        if kind:
+            number = numbers[position]
+            if rate := rates.at("input" if number < inputs else kind, number):
+                yield from _noise(rate, paulis, qubits)
         if item.name == "measure":
             ((register, index),) = circuit.find_bit(item.clbits[0]).registers
             word = "DETECTOR" if register.name == "check" else f"OBSERVABLE_INCLUDE({index})"

@@ -6,7 +6,7 @@ It uses circuits, model and what those use.
 """
 
 from qiskit_magic.protocols._protocol import SEPARATE_HINT, Protocol, as_layout, rates_for, renamed
-from qiskit_magic.protocols._rates import fixed_rates
+from qiskit_magic.protocols._rates import fixed_rates, site_rates
 
 __all__ = [
     "SEPARATE_HINT",
@@ -15,4 +15,5 @@ __all__ = [
     "fixed_rates",
     "rates_for",
     "renamed",
+    "site_rates",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from qiskit_magic._base import MagicError, validate
+from qiskit_magic._base import MagicError, Rates, validate
 from qiskit_magic.protocols._protocol import Protocol, as_layout
 
 
@@ -13,7 +13,7 @@ def fixed_rates(
     site_errors: Mapping[int, float] | None = None,
 ) -> dict[int, float]:
     """The rate of each site that does not follow ε. A rate that has no site is refused."""
-    layout, fixed = as_layout(protocol), {}
+    layout, fixed = as_layout(protocol), dict[int, float]()
     rotations = [r.rotation_site + i for r in layout.routines for i in range(r.rotation_count)]
     kinds = (
         ("state_error", state_error, range(layout.num_inputs), "input states"),
@@ -36,3 +36,16 @@ def fixed_rates(
         number = validate.integer("each site in site_errors", site, 0, layout.num_sites - 1)
         fixed[number] = validate.error_rate(f"site_errors[{number}]", rate)
     return fixed
+
+
+def site_rates(
+    protocol: Protocol,
+    eps: float,
+    state_error: float | None,
+    rotation_error: float | None,
+    site_errors: Mapping[int, float] | None,
+) -> Rates:
+    """The same rates with ε, for an engine that draws faults."""
+    fixed = fixed_rates(protocol, state_error, rotation_error, site_errors)
+    own = {int(site): fixed[site] for site in site_errors or ()}
+    return Rates.of(eps, state_error, rotation_error, own)

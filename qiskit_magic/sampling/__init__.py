@@ -1,4 +1,4 @@
-"""The Pauli-frame engine, which draws faults and runs no circuit.
+"""The Pauli-frame engine, which draws faults and runs no circuit. backend shares its drawing.
 
 Public: `sample`.
 
@@ -6,6 +6,7 @@ It uses protocols and what that uses.
 """
 
 from qiskit_magic.sampling._draw import (
+    Chances,
     Indices,
     Words,
     draw,
@@ -18,6 +19,7 @@ from qiskit_magic.sampling._draw import (
 from qiskit_magic.sampling._sample import sample, sampler_of
 
 __all__ = [
+    "Chances",
     "Indices",
     "Words",
     "draw",

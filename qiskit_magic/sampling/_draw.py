@@ -1,7 +1,7 @@
 """Drawing rare faults, at a cost that follows the number of faults and not of sites."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,42 @@ def positions(rng: np.random.Generator, rate: float, trials: int) -> Indices:
     return found[: np.searchsorted(found, trials)]
 
 
+class Chances:
+    """The fault rates of some sites. Those within a factor of two are drawn together."""
+
+    def __init__(self, count: int, rate: float, own: Mapping[int, float] | None = None) -> None:
+        """``own`` has the rates that are not ``rate``, by the sites' places from 0."""
+        self.count, self._rate, self._rates = count, rate, np.zeros(0)
+        self._bands: list[Indices] = []
+        self.mean = rate * count
+        """The faults in one shot, on average."""
+        if own and set(own.values()) != {rate}:
+            self._rates = np.full(count, rate)
+            self._rates[list(own)] = list(own.values())
+            self.mean, exponents = float(self._rates.sum()), np.frexp(self._rates)[1]
+            exponents[self._rates == 0] = 1  # a band of their own, as no rate reaches 1
+            self._bands = [np.flatnonzero(exponents == e) for e in np.unique(exponents)]
+
+    def failures(self, rng: np.random.Generator, shots: int) -> tuple[Indices, Indices]:
+        """The shot and the site of each fault, in order."""
+        if self._bands:
+            site = np.sort(np.concatenate([self._thinned(rng, shots, b) for b in self._bands]))
+        else:
+            site = positions(rng, self._rate, shots * self.count)
+        shot = site // max(self.count, 1)
+        site -= shot * self.count
+        return shot, site
+
+    def _thinned(self, rng: np.random.Generator, shots: int, band: Indices) -> Indices:
+        """Faults at the band's highest rate, each kept in proportion to its own."""
+        rates = self._rates[band]
+        highest = float(rates.max())
+        shot, place = np.divmod(positions(rng, highest, shots * len(band)), len(band))
+        kept = rng.random(len(shot)) < rates[place] / highest
+        found: Indices = (shot * self.count + band[place])[kept]
+        return found
+
+
 def packed(signatures: Sequence[int], width: int) -> Words:
     """Signatures of ``width`` bits, as words."""
     return np.ascontiguousarray(to_words(from_ints(list(signatures), width)).T)
@@ -46,13 +82,10 @@ def unpacked(words: Words, width: int) -> NDArray[np.bool_]:
 
 
 def draw(
-    rng: np.random.Generator, rate: float, shots: int, signatures: Words
+    rng: np.random.Generator, chances: Chances, shots: int, signatures: Words
 ) -> tuple[Indices, Words]:
     """The shots in which a site fails, and for each the XOR of its failed sites' signatures."""
-    sites = signatures.shape[1]
-    site = positions(rng, rate, shots * sites)
-    shot = site // sites
-    site -= shot * sites
+    shot, site = chances.failures(rng, shots)
     last = np.ones(len(shot), dtype=bool)
     np.not_equal(shot[1:], shot[:-1], out=last[:-1])
     ends = np.flatnonzero(last)

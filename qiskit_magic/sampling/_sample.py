@@ -12,7 +12,8 @@ A batch of shots goes through three stages.
 import collections
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,9 +21,9 @@ from scipy import sparse
 from qiskit_magic._base import Rates, Samples, SizeLimitError, validate
 from qiskit_magic.algebra import Seed, generator, ones, to_ints
 from qiskit_magic.model import Effect, Layout, Outputs
-from qiskit_magic.protocols import Protocol, as_layout, rates_for
+from qiskit_magic.protocols import Protocol, as_layout, site_rates
 from qiskit_magic.sampling import _draw
-from qiskit_magic.sampling._draw import Indices
+from qiskit_magic.sampling._draw import Chances, Indices
 
 MAX_TABLEAU_OUTPUTS = 10_000
 
@@ -41,6 +42,7 @@ def sample(
     seed: Seed = None,
     state_error: float | None = None,
     rotation_error: float | None = None,
+    site_errors: Mapping[int, float] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Samples:
     """Count accepted and wrong runs under the stochastic model of Section 5.2.
@@ -50,11 +52,13 @@ def sample(
 
     Args:
         protocol: Any protocol.
-        eps: The fault probability of each T gate and each input |H⟩ state.
+        eps: The fault probability of each T gate.
         shots: The number of runs, rejected ones included.
         seed: Goes to ``np.random.default_rng``.
-        state_error: The error of an input state other than |H⟩. By default ``eps``.
+        state_error: The error of each input state. By default ``eps``.
         rotation_error: The fault probability of a small rotation. By default ``eps``.
+        site_errors: A rate for each of some sites, by number, in place of any of those.
+            `Protocol.sites` gives the numbers.
         progress: Called with the shots done and the shots in all.
 
     >>> from qiskit_magic import get_protocol
@@ -62,17 +66,27 @@ def sample(
     >>> print(f"{s.acceptance:.2f}", s.errors)
     0.65 0
     """
-    layout, rates = as_layout(protocol), rates_for(protocol, eps, state_error, rotation_error)
+    layout = as_layout(protocol)
+    rates = site_rates(protocol, eps, state_error, rotation_error, site_errors)
     shots, rng = validate.shots(shots), generator(seed)
     validate.progress(progress)
     sampler = sampler_of(layout)
-    batch, total = sampler.batch_size(rates), Samples(0, 0, 0)
+    noise = sampler.noise(rates)
+    batch, total = sampler.batch_size(noise), Samples(0, 0, 0)
     validate.duration(f"{shots:.0e} shots", shots / batch * _BATCH_SECONDS, "analyze() needs none")
     while total.shots < shots:
-        total += sampler.run(rates, min(batch, shots - total.shots), rng)
+        total += sampler.run(noise, min(batch, shots - total.shots), rng)
         if progress:
             progress(total.shots, shots)
     return total
+
+
+class _Noise(NamedTuple):
+    """The rates of a protocol's sites, in the groups that are drawn together."""
+
+    inputs: Chances
+    stages: list[Chances]
+    rotations: Chances
 
 
 class _Sites:
@@ -85,10 +99,10 @@ class _Sites:
         self.syndrome = _draw.packed([(1 << width) - (1 << events)], width)
 
     def draw(
-        self, rng: np.random.Generator, rate: float, shots: int
+        self, rng: np.random.Generator, chances: Chances, shots: int
     ) -> tuple[Indices, Indices, Indices]:
         """The rejected shots, and the shot and the bit of each event in the others."""
-        hit, words = _draw.draw(rng, rate, shots, self.signatures)
+        hit, words = _draw.draw(rng, chances, shots, self.signatures)
         rejected = (words & self.syndrome).any(axis=0)
         passed = np.flatnonzero(~rejected)
         row, bit = np.nonzero(_draw.unpacked(words[:, passed], self.events))
@@ -148,28 +162,40 @@ class Sampler:
         shape = len(ordered), k + len(layout.routines)
         return sparse.csr_array((np.ones(len(columns), dtype=np.int32), columns, bounds), shape)
 
-    def _input_rate(self, rates: Rates) -> float:
-        if not self.layout.num_inputs:
-            return 0.0
-        return rates.input if self.layout.input_count else rates.t
+    def noise(self, rates: Rates) -> _Noise:
+        """The rate of each site."""
 
-    def batch_size(self, rates: Rates) -> int:
+        def chances(rate: float, *spans: range) -> Chances:
+            sites = enumerate(itertools.chain(*spans) if rates.sites else ())
+            own = {place: rates.sites[site] for place, site in sites if site in rates.sites}
+            return Chances(sum(map(len, spans)), rate, own)
+
+        layout, rotations = self.layout, []
+        stages = [chances(rates.t, range(layout.num_sites))] if layout.rotations else []
+        for routine in layout.routines:
+            small = range(routine.rotation_site, routine.rotation_site + routine.rotation_count)
+            before = range(routine.first_site, small.start)
+            stages.append(chances(rates.t, before, range(small.stop, routine.sites.stop)))
+            rotations.append(small)
+        inputs = chances(rates.input, range(layout.num_inputs))
+        return _Noise(inputs, stages, chances(rates.rotation, *rotations))
+
+    def batch_size(self, noise: _Noise) -> int:
         """The most shots whose faults and events fit the two budgets."""
         sizes = [sites.count for sites, _ in self.stages]
         flips = self.flips.nnz / max(1, np.count_nonzero(~self.is_quantum))
-        events = self._input_rate(rates) * self.layout.num_outputs
-        events += rates.rotation * len(self.rotations)
-        events += sum(min(1.0, rates.t * size) for size in sizes)
+        events = noise.inputs.mean * self.layout.target.num_qubits + noise.rotations.mean
+        events += sum(min(1.0, stage.mean) for stage in noise.stages)
         load = max(
-            rates.t * max(sizes, default=0) / _FAULTS_AT_ONCE,
+            max((stage.mean for stage in noise.stages), default=0) / _FAULTS_AT_ONCE,
             events * flips / _EVENTS_AT_ONCE,
             max(self.layout.num_states, len(self.rotations), *sizes) / _draw.MAX_TRIALS,
         )
         return max(1, int(1 / load))
 
-    def run(self, rates: Rates, shots: int, rng: np.random.Generator) -> Samples:
+    def run(self, noise: _Noise, shots: int, rng: np.random.Generator) -> Samples:
         """One batch."""
-        alive, shot, event = self._events(rates, shots, rng)
+        alive, shot, event = self._events(noise, shots, rng)
         touched, row = np.unique(shot, return_inverse=True)
         shape = len(touched), self.starts[-1]
         table = sparse.csr_array((np.ones(len(row), dtype=np.int32), (row, event)), shape)
@@ -194,12 +220,12 @@ class Sampler:
         return Samples(shots, int(accepted), int(errors))
 
     def _events(
-        self, rates: Rates, alive: int, rng: np.random.Generator
+        self, noise: _Noise, alive: int, rng: np.random.Generator
     ) -> tuple[int, Indices, Indices]:
         """How many shots pass every inner syndrome, and their events as (shot, event) pairs."""
         shot = event = np.zeros(0, dtype=np.int64)
-        for sites, start in self.stages:
-            rejected, new, bit = sites.draw(rng, rates.t, alive)
+        for (sites, start), chances in zip(self.stages, noise.stages, strict=True):
+            rejected, new, bit = sites.draw(rng, chances, alive)
             shot, event = np.concatenate([shot, new]), np.concatenate([event, start + bit])
             # Close the gaps that the rejected shots leave.
             below = np.searchsorted(rejected, shot)
@@ -208,15 +234,15 @@ class Sampler:
             if not alive:
                 break
         shots, events = [shot], [event]
-        states, width = self.layout.num_states, self.layout.target.num_qubits
-        if rate := self._input_rate(rates):
-            new, state = np.divmod(_draw.positions(rng, rate, alive * states), states)
+        width = self.layout.target.num_qubits
+        if noise.inputs.mean:
+            new, state = noise.inputs.failures(rng, alive)
             pattern = rng.integers(1, 1 << width, size=len(new))
             row, bit = np.nonzero(pattern[:, None] >> np.arange(width) & 1)
             shots.append(new[row])
             events.append(state[row] * width + bit)
-        if count := len(self.rotations):
-            new, site = np.divmod(_draw.positions(rng, rates.rotation, alive * count), count)
+        if noise.rotations.mean:
+            new, site = noise.rotations.failures(rng, alive)
             shots.append(new)
             events.append(self.rotations[site])
         return alive, np.concatenate(shots), np.concatenate(events)

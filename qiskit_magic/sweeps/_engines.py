@@ -10,7 +10,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from qiskit_magic._base import Rates, Samples
-from qiskit_magic.aer import check_memory, check_samplable, simulate, site_count
+from qiskit_magic.aer import check_memory, check_samplable, simulate
 from qiskit_magic.backend import MagicSimulator
 from qiskit_magic.protocols import Protocol, as_layout
 from qiskit_magic.results import postselect
@@ -39,10 +39,10 @@ def seconds(protocol: Protocol, setting: Setting, shots: int) -> float:
 
 def _shots_per_second(protocol: Protocol, setting: Setting) -> float:
     layout = as_layout(protocol)
-    sites = site_count(layout)
+    sites = layout.num_sites
     slowdown = 1 if layout.is_classical else 10
     if setting.engine == "frames":
-        rate = 1e8 / slowdown / max(sites * max(_rates(setting)), 1e-4)
+        rate = 1e8 / slowdown / max(sites * max(_rates(setting).named.values()), 1e-4)
     elif setting.engine == "blocks":
         rate = min(1e8 / slowdown / sites, 1e5)
     else:

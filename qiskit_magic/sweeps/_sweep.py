@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import numbers
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from typing import Any
@@ -48,7 +49,7 @@ def sweep(
         shots: The runs for each point.
         seed: By default the seed that the file last used, or else a fresh one.
         engines: Any of "frames" (`sample`), "blocks" (`MagicSimulator`) and "aer" (`simulate`).
-        state_error: The error of an input state other than |H⟩. By default each ``eps``.
+        state_error: The error of each input state. By default each ``eps``.
         rotation_error: The fault probability of a small rotation. By default each ``eps``.
         path: A CSV file that gets each chunk as it finishes. What it holds is not run again.
         workers: The number of local processes. By default one for each core.
@@ -78,6 +79,7 @@ def sweep(
     with contextlib.nullcontext() if path is None else _file.appending(path, record) as write:
         chosen = record.last_seed if seed is None else seed
         number = int(chosen) if isinstance(chosen, numbers.Integral) else drawn
+        _warn_of_inputs_at_eps(record, settings, number, known)
         total = shots * len(settings)
         gaps = [gap for setting in settings for gap in record.gaps(setting, number, shots)]
         done = total - sum(gap.stop - gap.start for gap in gaps)
@@ -144,11 +146,35 @@ def _where_it_applies(
     """The rate of one kind of site, for each protocol that has such sites."""
     if rate is None:
         return {}
-    keys = [key for key, p in protocols.items() if getattr(as_layout(p), f"{kind}_count")]
+    count = "num_inputs" if kind == "input" else "rotation_count"
+    keys = [key for key, p in protocols.items() if getattr(as_layout(p), count)]
     name = ARGUMENTS[kind]
     if not keys:
         raise MagicError(f"{name} does not apply to any of these protocols; leave it out")
     return dict.fromkeys(keys, validate.error_rate(name, rate))
+
+
+def _warn_of_inputs_at_eps(
+    record: Record, settings: list[Setting], seed: int, protocols: dict[str, Protocol]
+) -> None:
+    """Name the points that seem done, but were run at another rate.
+
+    The first release ran |H⟩ inputs at ``eps`` in spite of ``state_error``, as its lines show.
+    """
+    names = {
+        protocols[s.fingerprint].name
+        for s in settings
+        if s.state_error is not None
+        and not as_layout(protocols[s.fingerprint]).input_count
+        and (s, seed) not in record.totals
+        and (s._replace(state_error=None), seed) in record.totals
+    }
+    if names:
+        warnings.warn(
+            f"the file has shots of {', '.join(sorted(names))} with the inputs at eps, not at "
+            "state_error. They stay there as points of their own, and these points start afresh",
+            stacklevel=3,
+        )
 
 
 def _check_workers(workers: int | None, executor: Executor | None, scheduler: str | None) -> None:

@@ -31,6 +31,7 @@ from qiskit_magic.synthesis._parity import (
 from qiskit_magic.synthesis._parity_search import MAX_COUPLED_WIRES
 from qiskit_magic.synthesis._sites import (
     INPUT_GATES,
+    INPUT_MARK,
     MAX_INPUT_QUBITS,
     ROTATION_LABEL,
     SITE_WIDTHS,
@@ -46,12 +47,14 @@ from qiskit_magic.synthesis._sites import (
     input_label,
     is_noisy,
     labelled_sites,
+    mark_input,
     only_carries_label,
     opening_barrier,
 )
 
 __all__ = [
     "INPUT_GATES",
+    "INPUT_MARK",
     "MAX_COUPLED_WIRES",
     "MAX_INPUT_QUBITS",
     "ROTATIONS",
@@ -83,6 +86,7 @@ __all__ = [
     "inverted",
     "is_noisy",
     "labelled_sites",
+    "mark_input",
     "multiple",
     "only_carries_label",
     "opening_barrier",

@@ -22,6 +22,9 @@ T_LABELS = {"y": "noisy_t_y", "z": "noisy_t_z"}
 ROTATION_LABEL = "noisy_rotation"
 """The ``ry`` by twice the target's angle in a small-rotation check. Its fault is Y."""
 
+INPUT_MARK = "input"
+"""The label of the closing barrier of a T site that makes an input |H⟩."""
+
 MAX_INPUT_QUBITS = 4
 
 INPUT_GATES = ("x", "cx", "ccx", "unitary")
@@ -79,6 +82,14 @@ def append_t(
     """Append a noisy T (sign 1) or T† (sign −1)."""
     rotation = RYGate if axis == "y" else RZGate
     append_site(circuit, rotation(sign * T_ANGLE, label=T_LABELS[axis]), [qubit], index)
+
+
+def mark_input(circuit: QuantumCircuit) -> None:
+    """Mark the T site that a circuit ends with as an input |H⟩.
+
+    Its gate keeps the label of a T gate, which users' noise models go by.
+    """
+    circuit.data[-1] = circuit.data[-1].replace(operation=Barrier(1, label=INPUT_MARK))
 
 
 def append_input_noise(circuit: QuantumCircuit, qubits: Sequence[int], index: int) -> None:

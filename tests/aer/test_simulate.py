@@ -195,7 +195,7 @@ def test_progress_reaches_its_total(method):
         ({"protocol": "7"}, "get_protocol"),
         ({"eps": 0.6}, "eps must be"),
         ({"eps": math.nan}, "eps must be"),
-        ({"state_error": 0.1}, "state_error does not apply"),
+        ({"rotation_error": 0.1}, "rotation_error does not apply"),
         ({"shots": 0}, "shots must be at least 1"),
         ({"shots": 10**9, "method": "random_angle"}, "at most 10,000,000"),
         ({"seed": -1}, "seed must be"),

@@ -33,7 +33,7 @@ def listing(circuit):
     return [
         (
             item.name,
-            item.label,
+            None if item.label == "input" else item.label,  # OpenQASM does not keep this mark
             [circuit.find_bit(bit).index for bit in (*item.qubits, *item.clbits)],
             [pytest.approx(p, rel=1e-12, abs=0) for p in item.params],
         )

@@ -162,7 +162,7 @@ def test_each_trial_fails_equally_often(rate):
         ({"seed": -1}, "seed must be"),
         ({"progress": True}, "progress must be"),
         ({"state_error": 2}, "state_error must be"),
-        ({"state_error": 0.1}, "state_error does not apply"),
+        ({"rotation_error": 0.1}, "rotation_error does not apply"),
     ],
 )
 def test_bad_input(arguments, message):

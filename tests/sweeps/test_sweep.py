@@ -67,10 +67,9 @@ def test_a_long_point_is_cut_into_independent_chunks(tmp_path):
 
 def test_other_rates_go_to_the_protocols_that_have_such_sites():
     rotation = qm.get_protocol("rotation-pi-8")
-    first, second = qm.sweep(
-        [STEANE, rotation], 0.01, shots=10**4, seed=1, state_error=0.2, workers=1
-    )
-    assert (first.state_error, second.state_error) == (None, 0.2)
+    protocols = [qm.get_protocol("bravyi-kitaev-15-to-1"), rotation, STEANE]
+    first, second, third = qm.sweep(protocols, 0.01, shots=1e4, seed=1, state_error=0.2, workers=1)
+    assert (first.state_error, second.state_error, third.state_error) == (None, 0.2, 0.2)
     assert_matches(second.samples, qm.analyze(rotation, state_error=0.2), 0.01)
 
 
@@ -202,7 +201,7 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         ({"path": "a\0b"}, "path must be"),
         ({"path": "a" * 5000}, "cannot write"),
         ({"eps": np.array(0.9)}, "eps must be a probability"),
-        ({"state_error": 0.1}, "does not apply"),
+        ({"rotation_error": 0.1}, "does not apply"),
         ({"engines": "blocks", "protocols": qm.Protocol(1, STEANE.checks * 72_000)}, "the limit"),
         ({"engines": "aer", "eps": 1e-12}, "at least 1e-08"),
         ({"engines": "aer", "protocols": qm.Protocol(50, [])}, "50 qubits"),

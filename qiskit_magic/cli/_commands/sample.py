@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qiskit_magic._base import json_of, table_of
+from qiskit_magic._base import json_of, listed_rates, table_of
 from qiskit_magic.cli._arguments import (
     Eps,
     InnerFile,
@@ -13,8 +13,10 @@ from qiskit_magic.cli._arguments import (
     ProtocolName,
     RotationError,
     Seed,
+    SiteError,
     StateError,
     resolve_protocol,
+    resolve_site_errors,
 )
 from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
@@ -31,6 +33,7 @@ def command(
     seed: Seed = None,
     state_error: StateError = None,
     rotation_error: RotationError = None,
+    site_error: SiteError = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Count accepted and wrong runs with the Pauli-frame sampler."""
@@ -38,6 +41,7 @@ def command(
     from qiskit_magic.sampling import sample
 
     protocol = resolve_protocol(name, inner, outer)
+    site_errors = resolve_site_errors(protocol, site_error)
     with progress_bar("Sampling") as progress:
         samples = sample(
             protocol,
@@ -46,11 +50,14 @@ def command(
             seed=seed,
             state_error=state_error,
             rotation_error=rotation_error,
+            site_errors=site_errors,
             progress=progress,
         )
-    data = {"protocol": protocol.name, "eps": eps, "seed": seed}
-    data |= {"state_error": state_error, "rotation_error": rotation_error}
-    table = dataclasses.replace(
-        table_of(samples), title=f"Samples of {protocol.name} at ε = {eps:g}"
-    )
+    data: dict[str, object] = {"protocol": protocol.name, "eps": eps, "seed": seed}
+    others = {"state_error": state_error, "rotation_error": rotation_error}
+    data |= others | {"site_errors": {str(site): site_errors[site] for site in sorted(site_errors)}}
+    table, title = table_of(samples), f"Samples of {protocol.name} at ε = {eps:g}"
+    given = ", ".join(f"{key} = {rate:g}" for key, rate in others.items() if rate is not None)
+    rows = [("other noise", given), ("site errors", listed_rates(site_errors))]
+    table = dataclasses.replace(table, title=title, rows=[*table.rows, *(r for r in rows if r[1])])
     emit(as_json, data | json_of(samples), table)

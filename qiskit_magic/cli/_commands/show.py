@@ -32,6 +32,7 @@ def command(
             {"code": code_label(check.code), "kind": kind, "t_count": routine.t_count}
             | {key: getattr(check, key) for key in ("targets", "idle", "stabilizer")}
             | {"read_syndrome": check.read_syndrome, "compressed": check.compressed}
+            | {"sites": list(routine.sites)}
         )
         notes = {
             f"W({routine.operator})": protocol.target.num_qubits > 1,
@@ -40,10 +41,23 @@ def command(
             "compressed" if check.compressed else "unread": not check.read_syndrome,
         }
         remarks = ", ".join([kind, *(note for note, applies in notes.items() if applies)])
-        rows.append((index, code_label(check.code), list(check.targets), routine.t_count, remarks))
-    steps = Table("Checks", rows, ("", "code", "targets", "T", "kind"))
+        label, sites = code_label(check.code), _span(routine.sites)
+        rows.append((index, label, list(check.targets), routine.t_count, sites, remarks))
+    inputs = range(as_layout(protocol).num_inputs)
+    note = (
+        f"The input is site {_span(inputs)}."
+        if len(inputs) == 1
+        else f"The inputs are sites {_span(inputs)}."
+    )
+    steps = Table("Checks", rows, ("", "code", "targets", "T", "sites", "kind"), [note])
     if protocol.rotations:
         wires = [(index, list(column)) for index, column in enumerate(protocol.rotations)]
-        steps = Table("Rotations", wires, ("", "wires"))
+        steps = Table("Rotations", wires, ("site", "wires"))
     data = json_of(protocol) | {"checks": checks, "rotations": protocol.rotations}
+    data["input_sites"] = list(inputs)
     emit(as_json, data, protocol, steps)
+
+
+def _span(sites: range) -> str:
+    """As ``--site-error`` takes it."""
+    return f"{sites.start}-{sites.stop - 1}" if len(sites) > 1 else str(sites.start)

@@ -12,8 +12,10 @@ from qiskit_magic.cli._arguments import (
     ProtocolName,
     RotationError,
     Seed,
+    SiteError,
     StateError,
     resolve_protocol,
+    resolve_site_errors,
 )
 from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
@@ -34,6 +36,7 @@ def command(
     form: Annotated[str | None, typer.Option(help="compact or encoded. [default: compact]")] = None,
     state_error: StateError = None,
     rotation_error: RotationError = None,
+    site_error: SiteError = None,
     over_rotation: Annotated[
         float, typer.Option(help="The angle, in radians, by which every T turns too far.")
     ] = 0.0,
@@ -51,6 +54,7 @@ def command(
     from qiskit_magic.aer import ctrl_c_exits, simulate
 
     protocol = resolve_protocol(name, inner, outer)
+    site_errors = resolve_site_errors(protocol, site_error)
     with ctrl_c_exits(), progress_bar("Simulating") as progress:
         result = simulate(
             protocol,
@@ -61,6 +65,7 @@ def command(
             form=form,
             state_error=state_error,
             rotation_error=rotation_error,
+            site_errors=site_errors,
             over_rotation=over_rotation,
             clifford_error=clifford_error,
             measurement_error=measurement_error,

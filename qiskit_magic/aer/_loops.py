@@ -1,0 +1,93 @@
+"""A limit on the passes of a flat circuit's loops, since Aer has none and cannot be interrupted."""
+
+import collections
+from typing import Any
+
+from qiskit import ClassicalRegister, QuantumCircuit
+from qiskit.circuit import Store
+from qiskit.circuit.classical import expr
+from qiskit_aer.library.control_flow_instructions import AerJump, AerMark, AerStore
+
+MAX_PASSES = 100_000
+"""A shot that has gone round ``while_loop``s so often is taken never to end."""
+
+ENDLESS = (
+    f"a while_loop has not ended after {MAX_PASSES:,} passes; see that its body resets what it "
+    "reuses and writes the bits of its condition, or lower eps"
+)
+
+_BITS = MAX_PASSES.bit_length()
+
+
+def returns(circuit: QuantumCircuit) -> dict[int, int]:
+    """For each jump back, its position and that of its mark."""
+    if "jump" not in circuit.count_ops():
+        return {}
+    marks, found = {}, {}
+    for position, item in enumerate(circuit.data):
+        if item.name == "mark":
+            marks[item.params[0]] = position
+        elif item.name == "jump" and item.params[0] in marks:
+            found[position] = marks[item.params[0]]
+    return found
+
+
+def longest_pass(circuit: QuantumCircuit) -> int:
+    """The most instructions that a jump back can make a shot repeat."""
+    return max((end - start + 1 for end, start in returns(circuit).items()), default=0)
+
+
+def limited(circuit: QuantumCircuit, passes: int) -> QuantumCircuit:
+    """A copy in which a shot sets the last bit, and ends, once it has made so many passes.
+
+    New bits count up to their overflow. They draw no random numbers, so a shot that stays under
+    the limit is the same whatever the limit.
+    """
+    result, back = circuit.copy_empty_like(), returns(circuit)
+    result.add_register(register := ClassicalRegister(_BITS + 1))
+    *counter, overflow = register
+
+    def store(bit: Any, value: Any) -> None:
+        written = Store(expr.lift(bit), expr.lift(value))
+        result.append(AerStore(result.num_qubits, 0, written), result.qubits, copy=False)
+
+    def jump(label: str, when: Any = None) -> None:
+        instruction = AerJump(label, result.num_qubits)
+        if when is not None:
+            instruction.set_conditional(expr.lift(when))
+        result.append(instruction, result.qubits, copy=False)
+
+    result.measure(0, overflow)  # under noise, Aer has no bits past the last that is measured into
+    store(overflow, False)
+    for place, bit in enumerate(counter):
+        if (1 << _BITS) - passes >> place & 1:
+            store(bit, True)
+    for position, item in enumerate(circuit.data):
+        if position not in back:
+            result.append(item, copy=False)
+            continue
+        for bit in counter:
+            store(bit, expr.logic_not(bit))
+            jump(item.params[0], when=bit)
+        store(overflow, True)
+        jump("too_many_passes")
+    result.append(AerMark("too_many_passes", result.num_qubits), result.qubits)
+    return result
+
+
+def unless_stopped(outcome: Any, circuit: QuantumCircuit) -> Any:
+    """The result of `limited` as one of ``circuit``, or None if the limit stopped a shot."""
+    (experiment,), bits = outcome.results, circuit.num_clbits
+    data = experiment.data
+    if any(int(key, 16) >> bits + _BITS for key in data.counts):
+        return None
+    own = {key: hex(int(key, 16) % (1 << bits)) for key in data.counts}
+    counts: collections.Counter[str] = collections.Counter()
+    for key, count in data.counts.items():
+        counts[own[key]] += count
+    data.counts = dict(counts)
+    if hasattr(data, "memory"):
+        data.memory = [own[key] for key in data.memory]
+    sizes = [[register.name, register.size] for register in circuit.cregs]
+    experiment.header = dict(experiment.header) | {"memory_slots": bits, "creg_sizes": sizes}
+    return outcome

@@ -1,6 +1,7 @@
 """Routes to the truth that use stock Qiskit and Aer alone, and seeded random protocols."""
 
 import itertools
+import re
 
 import numpy as np
 from qiskit.circuit.library import UnitaryGate
@@ -10,12 +11,16 @@ from qiskit_aer.noise import NoiseModel, pauli_error
 import qiskit_magic as qm
 
 
-def _model(eps, state_error, rotation_error):
+def _faults(eps, state_error, rotation_error):
     faults = {"noisy_t_y": (eps, ["Y"]), "noisy_t_z": (eps, ["Z"])}
     faults["noisy_rotation"] = (rotation_error, ["Y"])
     for width in range(1, 5):
         flips = ["".join(p) for p in itertools.product("IX", repeat=width)][1:]
         faults[f"noisy_input_{width}"] = (state_error, flips)
+    return faults
+
+
+def _model(faults):
     model = NoiseModel()
     for label, (rate, paulis) in faults.items():
         terms = [("I" * len(paulis[0]), 1 - rate), *((p, rate / len(paulis)) for p in paulis)]
@@ -23,21 +28,32 @@ def _model(eps, state_error, rotation_error):
     return model
 
 
-def accepted_outcomes(circuit, num_outputs, eps=0, *, state_error=None, rotation_error=None):
+def accepted_outcomes(
+    circuit, num_outputs, eps=0, *, state_error=None, rotation_error=None, site_errors=()
+):
     """P(accepted and ``out`` = i) for each i: a density matrix, or with no noise a state vector."""
     projected = circuit.copy_empty_like()
+    rates = [eps if rate is None else rate for rate in (eps, state_error, rotation_error)]
+    faults, site = _faults(*rates), None
     for instruction in circuit.data:
-        if instruction.name == "measure":
+        if instruction.name == "barrier" and instruction.label:
+            site = int(re.search(r"\d+", instruction.label)[0])
+        if instruction.label in faults and site in site_errors:
+            gate = instruction.operation.to_mutable()
+            gate.label = f"site {site}"
+            faults[gate.label] = site_errors[site], faults[instruction.label][1]
+            projected.append(gate, instruction.qubits)
+        elif instruction.name == "measure":
             if circuit.find_bit(instruction.clbits[0]).registers[0][0].name == "check":
                 projector = UnitaryGate(np.diag([1, 0]), check_input=False)
                 projected.append(projector, instruction.qubits)
         elif instruction.name != "reset":
             projected.append(instruction)
     projected.save_probabilities(range(num_outputs))
-    rates = [eps if rate is None else rate for rate in (eps, state_error, rotation_error)]
+    noisy = any(rate for rate, _ in faults.values())
     simulator = AerSimulator(
-        method="density_matrix" if any(rates) else "statevector",
-        noise_model=_model(*rates) if any(rates) else None,
+        method="density_matrix" if noisy else "statevector",
+        noise_model=_model(faults) if noisy else None,
         fusion_enable=False,
         enable_truncation=False,
         max_parallel_threads=1,
@@ -47,7 +63,10 @@ def accepted_outcomes(circuit, num_outputs, eps=0, *, state_error=None, rotation
 
 def figures(protocol, eps, form="compact", **rates):
     """Acceptance, block error and each state's error, from the real circuit."""
-    outcomes = accepted_outcomes(protocol.circuit(form), protocol.num_outputs, eps, **rates)
+    circuit, own = protocol.circuit(form), rates.pop("site_errors", None) or {}
+    if rates.get("state_error") is not None:
+        own = dict.fromkeys(range(protocol.num_states), rates["state_error"]) | own
+    outcomes = accepted_outcomes(circuit, protocol.num_outputs, eps, site_errors=own, **rates)
     q, index = protocol.target.num_qubits, np.arange(len(outcomes))
     each = [outcomes[(index >> q * s) % 2**q > 0].sum() for s in range(protocol.num_states)]
     return outcomes.sum(), outcomes[1:].sum() / outcomes.sum(), np.array(each) / outcomes.sum()

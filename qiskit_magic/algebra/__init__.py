@@ -5,7 +5,7 @@ Public, through `qudits`: `SymmetricForm`, `WittClass`.
 It uses _base.
 """
 
-from qiskit_magic.algebra._bits import dot, from_ints, ones, to_ints, to_strings, to_words
+from qiskit_magic.algebra._bits import dot, echelon, from_ints, ones, to_ints, to_strings, to_words
 from qiskit_magic.algebra._forms import magic_basis, magic_form, magic_order, odd_overlap
 from qiskit_magic.algebra._linear import (
     Matrix,
@@ -56,6 +56,7 @@ __all__ = [
     "complement",
     "coset_enumerators",
     "dot",
+    "echelon",
     "field_matrix",
     "from_ints",
     "frozen",

@@ -20,6 +20,9 @@ MAX_SUBSETS = 3_000_000
 """A meet-in-the-middle search lists at most this many subsets of columns."""
 
 _CHUNK_BITS = 16
+_COMPILED_CHUNK_BITS = 10
+_COMPILED_WORDS = 1 << 26
+"""Past this many machine words, a listing repays the start of the compiler."""
 
 
 def _span(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
@@ -50,24 +53,51 @@ def weight_enumerator(rows: Matrix) -> list[int]:
     return [int(count) for count in total]
 
 
-def coset_enumerators(subspace: Matrix, leaders: Matrix) -> tuple[NDArray[np.intp], Matrix]:
-    """The weight enumerator of the coset z·leaders + span(subspace), for every z.
+def coset_enumerators(
+    subspace: Matrix, leaders: Matrix, offset: Matrix | None = None, costs: Matrix | None = None
+) -> tuple[NDArray[np.intp], Matrix]:
+    """The weight enumerator of the coset offset + z·leaders + span(subspace), for every z.
+
+    With ``costs``, a one in column j weighs ``costs[j]``. The caller bounds the work.
 
     Returns the index of each z's enumerator, and the distinct enumerators as rows.
     """
-    size, coset = subspace.shape[1] + 1, 1 << len(subspace)
+    width, rank = subspace.shape[1], len(subspace)
+    costs = np.ones(width, dtype=np.int64) if costs is None else costs
+    rows = np.vstack([subspace, leaders, np.zeros(width, np.uint8) if offset is None else offset])
+    kinds, size = np.unique(costs), int(costs.sum()) + 1
+    parts = [to_words(rows[:, costs == cost]) for cost in kinds]
+    words, costs = np.hstack(parts), np.repeat(kinds, [part.shape[1] for part in parts])
+    words, start = words[:-1], words[-1]
+
+    def in_numpy() -> Iterator[Matrix]:
+        bits = min(_CHUNK_BITS, rank + max(0, 20 - size.bit_length()))
+        low = np.ascontiguousarray(_span(words[:bits]).T)
+        cells, total = (np.arange(low.shape[1]) >> rank) * size, 0
+        for step, high in enumerate(_span(words[bits:]) ^ start, start=1):
+            weights = cells.copy()
+            for cost, counts in zip(costs, np.bitwise_count(low ^ high[:, None]), strict=True):
+                weights += counts if cost == 1 else cost * counts.astype(np.intp)
+            total = total + np.bincount(weights, minlength=cells[-1] + size)
+            if not step * len(cells) % (1 << rank):  # else the coset goes on in the next chunk
+                yield from np.reshape(total, (-1, size))
+                total = 0
+
+    def compiled() -> Iterator[Matrix]:
+        from qiskit_magic.algebra._kernels import count_weights
+
+        bits = min(rank, _COMPILED_CHUNK_BITS)
+        low, highs = np.ascontiguousarray(_span(words[:bits]).T), _span(words[bits:rank])
+        for leader in _span(words[rank:]) ^ start:
+            counts = np.zeros(size, dtype=np.int64)
+            for first in range(0, len(highs), 1 << 14):  # so that Ctrl-C gets its turn
+                count_weights(low, highs[first : first + (1 << 14)] ^ leader, costs, counts)
+            yield counts
+
+    is_long = rank > 11 and len(costs) << len(words) > _COMPILED_WORDS
     seen: dict[bytes, int] = {}
-    labels: list[int] = []
-    partial = np.zeros(size, dtype=np.int64)
-    for step, chunk in enumerate(span_weights(np.vstack([subspace, leaders])), start=1):
-        cosets = max(1, len(chunk) // coset)
-        cells = chunk.reshape(cosets, -1) + size * np.arange(cosets)[:, None]
-        table = np.bincount(cells.ravel(), minlength=cosets * size).reshape(cosets, size) + partial
-        if step * len(chunk) % coset:  # the coset goes on in the next chunk
-            partial = table[0]
-        else:
-            partial = np.zeros_like(partial)
-            labels += [seen.setdefault(row.tobytes(), len(seen)) for row in table]
+    enumerators = compiled() if is_long else in_numpy()
+    labels = [seen.setdefault(counts.tobytes(), len(seen)) for counts in enumerators]
     distinct = np.frombuffer(b"".join(seen), dtype=np.int64).reshape(-1, size)
     return np.array(labels, dtype=np.intp), distinct
 

@@ -1,21 +1,25 @@
 """A protocol's figures without running it, and with no Aer.
 
-The methods are in the rooms `exact`, `faults` and `floor`. Public: `analyze`, `Analysis`,
-`Explanation`, `Series`, `reorder`, `clifford_floor`, `CliffordFloor`.
+The methods are in the rooms `exact`, `faults`, `intervals` and `floor`. Public: `analyze`,
+`Analysis`, `Explanation`, `Series`, `reorder`, `clifford_floor`, `CliffordFloor`.
 
 It uses protocols and what that uses.
 """
 
-from qiskit_magic.analysis._analysis import Analysis, analyze, marginal_prefactor
+from qiskit_magic.analysis._analysis import Analysis, analyze, figures_of
 from qiskit_magic.analysis._explanation import Explanation
 from qiskit_magic.analysis._reorder import reorder
 from qiskit_magic.analysis._series import Number, Series, simplest, term
 from qiskit_magic.analysis._threshold import find_threshold
-from qiskit_magic.analysis.faults import TOLERANCE, count_clusters
+from qiskit_magic.analysis.exact import ACCEPTANCE, BLOCK, MEAN
+from qiskit_magic.analysis.faults import count_clusters
 from qiskit_magic.analysis.floor import CliffordFloor, clifford_floor
+from qiskit_magic.analysis.intervals import is_valid
 
 __all__ = [
-    "TOLERANCE",
+    "ACCEPTANCE",
+    "BLOCK",
+    "MEAN",
     "Analysis",
     "CliffordFloor",
     "Explanation",
@@ -24,8 +28,9 @@ __all__ = [
     "analyze",
     "clifford_floor",
     "count_clusters",
+    "figures_of",
     "find_threshold",
-    "marginal_prefactor",
+    "is_valid",
     "reorder",
     "simplest",
     "term",

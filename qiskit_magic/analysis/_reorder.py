@@ -12,8 +12,7 @@ from typing import Any
 import rustworkx
 
 from qiskit_magic._base import SizeLimitError
-from qiskit_magic.analysis._limits import MAX_SEARCH_OUTPUTS
-from qiskit_magic.analysis.faults import lightest_faults
+from qiskit_magic.analysis.faults import MAX_OUTPUTS, lightest_faults
 from qiskit_magic.model import Check
 from qiskit_magic.protocols import Protocol, as_layout
 
@@ -36,7 +35,7 @@ def reorder(protocol: Protocol) -> Protocol:
     layout, checks = as_layout(protocol), protocol.checks
     if len(checks) < 2:
         return protocol
-    if layout.num_outputs > (limit := MAX_SEARCH_OUTPUTS[layout.is_classical]):
+    if layout.num_outputs > (limit := MAX_OUTPUTS[layout.is_classical]):
         raise SizeLimitError(
             f"reordering lists the faults of each order that it tries, which for these codes is "
             f"limited to {limit:,} outputs; this protocol has {layout.num_outputs:,}"

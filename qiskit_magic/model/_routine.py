@@ -1,12 +1,13 @@
 """A check placed in a protocol: its block, its qubits, its noisy sites and their faults."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic._base import MagicError
+from qiskit_magic._base import MagicError, SizeLimitError
 from qiskit_magic.algebra import to_ints
 from qiskit_magic.codes import InnerCode, narrowed
 from qiskit_magic.model._check import Check
@@ -163,6 +164,19 @@ class Routine:
     def rotation_site(self) -> int:
         """The index of the first small-rotation site."""
         return self.first_site + 2 * len(self.noisy)
+
+    def shared_rates(self, fixed: Mapping[int, float]) -> tuple[float | None, float | None]:
+        """The one fixed rate of its T gates and of its small rotations. None stands for ε."""
+        rotations = range(self.rotation_site, self.rotation_site + self.rotation_count)
+        t_rates = {fixed.get(site) for site in self.sites if site not in rotations}
+        rotation_rates = {fixed.get(site) for site in rotations} or {None}
+        if len(t_rates) > 1 or len(rotation_rates) > 1:
+            raise SizeLimitError(
+                f"this calculation takes the check on the sites {self.sites.start} to "
+                f"{self.sites.stop - 1} as a whole, so its T gates must have one rate, and its "
+                "small rotations one; sample() and simulate() take any rates"
+            )
+        return t_rates.pop(), rotation_rates.pop()
 
     def faults(self) -> list[tuple[int, Effect]]:
         """The syndrome and effect of a fault at each site, in order.

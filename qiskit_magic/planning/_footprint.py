@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from qiskit_magic._base import MagicError
 from qiskit_magic.planning._plan import Plan, as_plan
-from qiskit_magic.planning._pool import analysis_of, cautious_figures
+from qiskit_magic.planning._pool import cautious_figures, valid_up_to
 from qiskit_magic.protocols import as_layout
 
 _DELIVERY_STEPS = 2
@@ -53,7 +53,7 @@ def footprint(plan: Plan, t_error: float, tile_error: float) -> Footprint:
         if found is None:
             raise MagicError(
                 f"{protocol.name} would get inputs of error {error:.2g}, but its figures hold only "
-                f"up to {analysis_of(protocol).valid_up_to:.2g}; raise the distance, or plan for "
+                f"up to {valid_up_to(protocol):.2g}; raise the distance, or plan for "
                 "a higher input_error"
             )
         steps = protocol.t_count * (1 + wait) + _DELIVERY_STEPS * protocol.num_outputs

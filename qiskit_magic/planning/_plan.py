@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from qiskit_magic._base import MagicError, Reportable, Table
-from qiskit_magic.planning._pool import analysis_of, cautious_figures, figures, width
+from qiskit_magic.analysis import figures_of
+from qiskit_magic.planning._pool import (
+    analysis_of,
+    cautious_figures,
+    figures,
+    is_exact,
+    width,
+)
 from qiskit_magic.planning._search import fit_copies
 from qiskit_magic.protocols import Protocol
 
@@ -86,7 +93,7 @@ class Plan(Reportable):
     @property
     def is_exact(self) -> bool:
         """False if a round's figures are approximations. The target then allows for their error."""
-        return all(analysis_of(p).is_exact for p in self._rounds)
+        return all(is_exact(p) for p in self._rounds)
 
     @property
     def clifford_floor(self) -> float | None:
@@ -119,7 +126,7 @@ class Plan(Reportable):
                 "input_error": self._errors[i],
                 "error": self._errors[i + 1],
                 "acceptance": self._acceptances[i],
-                "is_exact": all(analysis_of(q).is_exact for q in self._rounds[: i + 1]),
+                "is_exact": all(is_exact(q) for q in self._rounds[: i + 1]),
             }
             for i, (p, kept) in enumerate(zip(self._rounds, self._kept(), strict=True))
         ]
@@ -128,23 +135,28 @@ class Plan(Reportable):
         """Everything, for JSON output."""
         keys = ("input_error", "error", "cost", "num_qubits", "form", "is_exact", "clifford_floor")
         data = {key: getattr(self, key) for key in keys}
+        data["worst_output"], data["worst_error"] = self._worst() or (None, None)
         return data | {"rounds": self._steps(), "notes": self._notes()}
 
+    def _worst(self) -> tuple[int, float] | None:
+        """The last round's output of highest error, and that error."""
+        if not self._rounds:
+            return None
+        return figures_of(analysis_of(self._rounds[-1])).worst_output(self._errors[-2])
+
     def _notes(self) -> list[str]:
-        notes = []
-        for p in dict.fromkeys(self._rounds):
-            if not (r := analysis_of(p)).is_exact:
-                notes.append(
-                    f"≈ {p.name} has leading-order figures, good to about 10% for "
-                    f"ε ≤ {r.valid_up_to:.2g}."
-                )
+        notes = [
+            f"≈ {p.name} is too wide for exact figures. Its error per output is {error}."
+            for p, error in zip(self._rounds, self.errors, strict=True)
+            if not is_exact(p)
+        ]
         if notes:
             notes.append(f"Allowing for that, the error per output is {self._cautious_error:.3g}.")
-        if self._rounds and (r := analysis_of(self._rounds[-1])).is_exact:
-            outputs = range(r.protocol.num_outputs)
-            worst = max(r.marginal_error(self._errors[-2], output=i) for i in outputs)
-            if worst > 1.01 * self.error:
-                notes.append(f"Deal the outputs at random: the worst place has error {worst:.3g}.")
+        if (worst := self._worst()) and worst[1] > 1.01 * self.error:
+            notes.append(
+                f"Deal the outputs at random: the worst, output {worst[0]}, has error "
+                f"{worst[1]:{'.3g' * is_exact(self._rounds[-1])}}."
+            )
         return notes + self._remarks
 
     def _table(self) -> Table:

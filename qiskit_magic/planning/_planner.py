@@ -9,7 +9,7 @@ from qiskit_magic._base import MagicError, SizeLimitError, validate
 from qiskit_magic.analysis import clifford_floor
 from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
 from qiskit_magic.planning._plan import Plan
-from qiskit_magic.planning._pool import Pool, analysis_of, figures, width
+from qiskit_magic.planning._pool import Pool, analysis_of, figures, valid_up_to, width
 from qiskit_magic.planning._search import Goal, Search
 from qiskit_magic.protocols import SEPARATE_HINT, Protocol, as_layout
 
@@ -100,7 +100,7 @@ def _checked_protocols(protocols: Iterable[Protocol], built_in: bool) -> list[Pr
                 f"plans are for T-type states, but {p.name} makes {p.target.name}; "
                 + (SEPARATE_HINT if apart else "leave it out")
             )
-        if not analysis_of(p).valid_up_to:
+        if not valid_up_to(p):
             raise SizeLimitError(
                 f"{p.name} is too large for analyze to give values at any ε; leave it out"
             )
@@ -151,7 +151,7 @@ class Planner:
         return [
             f"{p.name} was not tried as a first round: its figures hold only for ε ≤ {limit:.2g}."
             for p in self.own
-            if (limit := analysis_of(p).valid_up_to) < self.eps
+            if (limit := valid_up_to(p)) < self.eps
         ]
 
     def reason(self, target: float, budget: float) -> str:
@@ -165,8 +165,8 @@ class Planner:
             return f"{start}the narrowest protocol takes {least} qubits, so {undistilled}"
         best = self.least("error", self.eps, budget)
         if best is None:
-            if all(analysis_of(p).valid_up_to < self.eps for p in fitting):
-                limit, name = max((analysis_of(p).valid_up_to, p.name) for p in fitting)
+            if all(valid_up_to(p) < self.eps for p in fitting):
+                limit, name = max((valid_up_to(p), p.name) for p in fitting)
                 return (
                     f"{start}no protocol that fits has figures at this input error, so "
                     f"{undistilled}; those of {name} hold for ε ≤ {limit:.2g}"

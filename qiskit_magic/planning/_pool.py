@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qiskit_magic._base import Estimate
 from qiskit_magic.algebra import macwilliams, weight_enumerator
-from qiskit_magic.analysis import TOLERANCE, Analysis, analyze, marginal_prefactor
+from qiskit_magic.analysis import ACCEPTANCE, MEAN, Analysis, analyze, figures_of
 from qiskit_magic.codes import InnerCode
 from qiskit_magic.model import Layout
 from qiskit_magic.protocols import Protocol, as_layout
@@ -38,18 +39,30 @@ def analysis_of(protocol: Protocol) -> Analysis:
     return analyze(protocol)
 
 
+def is_exact(protocol: Protocol) -> bool:
+    """Whether the figures that a plan needs are exact."""
+    return figures_of(analysis_of(protocol)).exact.has(MEAN)
+
+
+def valid_up_to(protocol: Protocol) -> float:
+    """The input error up to which those figures hold."""
+    return 0.5 if is_exact(protocol) else analysis_of(protocol).valid_up_to
+
+
 def figures(protocol: Protocol, eps: float) -> Figures | None:
     """The mean error per output and the acceptance, or None where the analysis does not hold."""
-    r = analysis_of(protocol)
-    return None if eps > r.valid_up_to else Figures(r.marginal_error(eps), r.acceptance(eps))
+    if eps > valid_up_to(protocol):
+        return None
+    source = figures_of(analysis_of(protocol))
+    return Figures(source.value(MEAN, eps), source.value(ACCEPTANCE, eps))
 
 
 def cautious_figures(protocol: Protocol, eps: float) -> Figures | None:
-    """`figures`, with an approximate error raised by its whole uncertainty."""
+    """`figures`, with an error that is not exact at the top of its interval."""
     found = figures(protocol, eps)
-    if found is None or analysis_of(protocol).is_exact:
-        return found
-    return found._replace(error=min(0.5, found.error * (1 + TOLERANCE)))
+    if found is not None and isinstance(found.error, Estimate):
+        return found._replace(error=found.error.high)
+    return found
 
 
 @functools.lru_cache(maxsize=512)
@@ -117,6 +130,6 @@ class Pool:
         if index in self._tight:
             return False
         r = analysis_of(self.protocols[index])
-        self._order[index], self._harm[index] = r.order, marginal_prefactor(r)
+        self._order[index], self._harm[index] = r.order, float(figures_of(r).marginal_prefactor)
         self._tight.add(index)
         return True

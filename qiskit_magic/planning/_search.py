@@ -12,7 +12,12 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from qiskit_magic.planning._pool import Pool, analysis_of, cautious_figures, figures
+from qiskit_magic.planning._pool import (
+    Pool,
+    cautious_figures,
+    figures,
+    is_exact,
+)
 
 Goal = Literal["cost", "error", "qubits"]
 
@@ -95,7 +100,7 @@ class Search:
         found = figures(protocol, chain.error)
         if found is None or found.error >= chain.error or not found.acceptance:
             return None
-        exact = chain.cautious_error == chain.error and analysis_of(protocol).is_exact
+        exact = chain.cautious_error == chain.error and is_exact(protocol)
         cautious = found if exact else cautious_figures(protocol, chain.cautious_error)
         if cautious is None or cautious.error >= chain.cautious_error:
             return None

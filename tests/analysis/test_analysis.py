@@ -5,7 +5,6 @@ import pytest
 import rustworkx
 
 import qiskit_magic as qm
-from qiskit_magic.analysis import _limits
 from qiskit_magic.codes._named import paper_code, petersen
 
 STEANE = qm.analyze(qm.get_protocol("7"))
@@ -44,7 +43,7 @@ def test_bad_arguments():
     with pytest.raises(qm.MagicError, match="get_protocol"):
         qm.analyze("7")
     with pytest.raises(qm.MagicError, match="state_error does not apply"):
-        qm.analyze(qm.get_protocol("7"), state_error=0.1)
+        qm.analyze(qm.get_protocol("15"), state_error=0.1)
     with pytest.raises(qm.MagicError, match="output must be from 0 to 0"):
         STEANE.marginal_error(0.1, output=1)
 
@@ -88,24 +87,12 @@ def test_a_thousand_outputs_get_the_exact_leading_order():
     assert (p.num_outputs, r.order, r.prefactor) == (1002, 5, 1002 * 21**2 + 336 * last)
     assert not r.is_exact
     assert r.threshold is None
-    assert "approximations" in str(r)
+    assert "With a 95% interval: output error, error per output" in str(r)
     assert r.output_error(1e-4) == pytest.approx(r.prefactor * 1e-20, rel=1e-2, abs=0)
     with pytest.warns(UserWarning, match="known to hold"):
         r.output_error(0.05)
     with pytest.raises(qm.SizeLimitError, match="a series needs"):
         r.output_error_series()
-
-
-@pytest.mark.parametrize("name", ["petersen", "22", "21", "17", "15", "ccz-8-to-1"])
-def test_approximations_hold_over_their_stated_range(name, monkeypatch):
-    exact = qm.analyze(qm.get_protocol(name))
-    monkeypatch.setattr(_limits, "has_exact_values", lambda *_: False)
-    rough = qm.analyze(qm.get_protocol(name))
-    assert (rough.is_exact, rough.order, rough.prefactor) == (False, exact.order, exact.prefactor)
-    assert rough.valid_up_to > 1e-3
-    for method in ("acceptance", "output_error", "marginal_error"):
-        ours, truth = (getattr(r, method)(rough.valid_up_to) for r in (rough, exact))
-        assert ours == pytest.approx(truth, rel=0.1, abs=0)
 
 
 def test_too_many_hyperbolic_outputs_are_refused():

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic.analysis import _limits
 from qiskit_magic.analysis.exact import _schedule
 from tests.oracle import figures
 
@@ -56,24 +55,6 @@ def test_checks_that_are_put_off_give_the_figures_of_the_circuit():
     r, (acceptance, error, each) = qm.analyze(p), figures(p, 0.05)
     assert (r.acceptance(0.05), r.output_error(0.05)) == pytest.approx((acceptance, error))
     assert [r.marginal_error(0.05, output=i) for i in range(6)] == pytest.approx(each)
-
-
-@pytest.mark.parametrize(
-    "p",
-    [
-        qm.Protocol(1, [qm.Check(qm.InnerCode(["110"]), [0])] * 60),  # harmless pairs of faults
-        qm.Protocol(
-            7, [qm.Check(qm.codes.h_code(6), range(6))]
-        ),  # the next order hits more outputs
-    ],
-)
-def test_every_approximation_holds_over_the_stated_range(p, monkeypatch):
-    exact = qm.analyze(p)
-    monkeypatch.setattr(_limits, "has_exact_values", lambda *_: False)
-    rough = qm.analyze(p)
-    for method in ("acceptance", "output_error", "marginal_error"):
-        ours, truth = (getattr(r, method)(rough.valid_up_to) for r in (rough, exact))
-        assert ours == pytest.approx(truth, rel=0.1, abs=0)
 
 
 def test_reordering_too_many_outputs_is_refused():

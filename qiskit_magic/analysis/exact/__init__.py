@@ -1,9 +1,9 @@
-"""Exact values and series of the acceptance and the errors."""
+"""Exact values and series of the acceptance and the errors.
 
-from qiskit_magic.analysis.exact._exact import Exact
-from qiskit_magic.analysis.exact._schedule import work
+A classical protocol is a product over its sites (`_factors`), averaged in the cheapest order
+(`_elimination`). Any other has its outputs' state carried through the checks (`_transfer`).
+"""
 
-__all__ = [
-    "Exact",
-    "work",
-]
+from qiskit_magic.analysis.exact._exact import ACCEPTANCE, BLOCK, MEAN, Exact
+
+__all__ = ["ACCEPTANCE", "BLOCK", "MEAN", "Exact"]

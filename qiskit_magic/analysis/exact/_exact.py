@@ -1,91 +1,189 @@
-"""Exact series and correctly rounded values, from a protocol's program."""
+"""Exact series and correctly rounded values, for each quantity that is cheap enough."""
 
 import functools
-import math
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
+from flint import arb, ctx, fmpq_poly
 
+from qiskit_magic.analysis.exact._elimination import cheapest_tree
+from qiskit_magic.analysis.exact._schedule import work
+from qiskit_magic.analysis.exact._sums import UNDERFLOW_BITS, Sums, TreeSums
 from qiskit_magic.analysis.exact._transfer import transfer_program
-from qiskit_magic.model import Layout
+from qiskit_magic.model import Layout, SiteMatrix
+
+ACCEPTANCE, BLOCK, MEAN = -3, -2, -1
+"""The quantities. One of 0 or more is the error of the state with that index."""
+
+MAX_COST = 5e9
+"""The products of table entries, or as much other work, allowed for a value."""
+MAX_SERIES_PRODUCTS = 7e8
+SERIES_WEIGHT = 30
+"""How much slower a product is for a series than for a value."""
+QUICK_COST = 5e6
+
+NARROW_OUTPUTS = {True: 20, False: 8}
+"""The output qubits whose block error is worth a minute's work: classical, and not."""
 
 _ACCURACY_BITS = 56
-_UNDERFLOW_BITS = 1100
+
+
+class _Probability(NamedTuple):
+    """The mean of some entries of ``sums``."""
+
+    sums: Sums
+    entries: Sequence[int]
+
+    def of(self, values: Sequence[Any]) -> Any:
+        return sum(values[entry] for entry in self.entries) / len(self.entries)
+
+
+_Pair = tuple[_Probability, _Probability]
+"""The probabilities of acceptance, and of acceptance without the error in question."""
 
 
 class Exact:
-    """Acceptance, block error, mean error of a state, and then the error of each state.
+    """The exact figures of a protocol, some of whose sites have rates that do not follow ε."""
 
-    ``fixed`` gives the rates that do not follow ε, by kind of site.
-    """
+    def __init__(
+        self,
+        layout: Layout,
+        fixed: Mapping[int, float],
+        progress: Callable[[int, int], None],
+        source: "type[Elimination | Transfer] | None" = None,
+    ) -> None:
+        source = source or (Elimination if layout.is_classical else Transfer)
+        self._pair = functools.cache(source(layout, fixed, progress).pair)
+        self._is_floored = any(fixed.values())
 
-    def __init__(self, layout: Layout, fixed: dict[str, float]) -> None:
-        self._program = transfer_program(layout)
-        self._fixed = {key: fmpq(*rate.as_integer_ratio()) for key, rate in fixed.items()}
-        self._series: list[list[Fraction]] = [[]]
-        self._values: dict[float, list[float]] = {}
+    def has(self, quantity: int) -> bool:
+        """Whether this quantity's values are within the limits."""
+        return self._pair(quantity) is not None
 
-    def series(self, terms: int) -> list[list[Fraction]]:
-        """The coefficients of ε^0 … ε^(terms − 1) of each quantity."""
-        if terms > len(self._series[0]):
-            xs = {key: fmpq_poly([1 - 2 * rate]) for key, rate in self._fixed.items()}
-            accepted, *errors = _with_mean(
-                self._program.run(
-                    lambda source, p: p(xs.get(source, fmpq_poly([1, -2]))).truncate(terms),
-                    functools.partial(_truncated_product, terms),
-                )
-            )
-            inverse = _reciprocal(accepted, terms)
-            self._series = [
-                [Fraction(int(p[i].p), int(p[i].q)) for i in range(terms)]
-                for p in [accepted, *(error.mul_low(inverse, terms) for error in errors)]
-            ]
-        return [coefficients[:terms] for coefficients in self._series]
+    def has_series(self, quantity: int) -> bool:
+        """Whether its series is."""
+        parts = self._pair(quantity)
+        return parts is not None and max(p.sums.products for p in parts) <= MAX_SERIES_PRODUCTS
 
-    def values(self, eps: float) -> list[float]:
-        """Each quantity in interval arithmetic, at rising precision until its float is certain."""
-        if eps not in self._values:
-            octaves = -math.log2(eps) if eps else 0
-            bits = 192 + min(_UNDERFLOW_BITS, int(8 * octaves))
-            while (result := self._attempt(eps, bits)) is None:
-                bits *= 2
-            if len(self._values) > 10_000:
-                self._values.clear()
-            self._values[eps] = result
-        return self._values[eps]
+    def is_quick(self, quantity: int) -> bool:
+        """Whether its series takes no more than a second or so."""
+        parts = self._pair(quantity)
+        return parts is not None and max(p.sums.cost for p in parts) <= QUICK_COST
+
+    def series(self, quantity: int, terms: int) -> list[Fraction]:
+        """The coefficients of ε^0 … ε^(terms − 1)."""
+        result, correct = (part.of(part.sums.series(terms)) for part in self._parts(quantity))
+        if quantity != ACCEPTANCE:
+            result = (result - correct).mul_low(_reciprocal(result, terms), terms)
+        return [Fraction(int(result[i].p), int(result[i].q)) for i in range(terms)]
+
+    def value(self, quantity: int, eps: float) -> float:
+        """The quantity in interval arithmetic, at rising precision until its float is certain."""
+        if not eps and not self._is_floored:
+            return float(quantity == ACCEPTANCE)
+        parts = self._parts(quantity)
+        bits = min(part.sums.first_bits(eps) for part in parts)
+        while True:
+            with ctx.workprec(bits + 64):
+                ball, correct = (part.of(part.sums.balls(eps, bits)) for part in parts)
+                if quantity != ACCEPTANCE:
+                    ball = 1 - correct / ball
+                tiny = arb(2) ** -UNDERFLOW_BITS
+                if ball.rel_accuracy_bits() >= _ACCURACY_BITS or abs(ball) < tiny:
+                    return abs(float(ball))
+            bits += bits // 2
 
     def quick_error(self, eps: float) -> float:
         """The block error to about ten digits, in plain floats where they lose no more."""
-        with ctx.workprec(128):
-            accepted, error, *_ = self._program.run(
-                lambda source, p: float(self._ball(eps, source, p)), dtype=float
-            )
-        if accepted > 1e-200 and error > 1e-4 * accepted:
-            return float(error / accepted)
-        return self.values(eps)[1]
+        parts = self._parts(BLOCK)
+        floats = {sums: sums.floats(eps) for sums in {part.sums for part in parts}}
+        accepted, correct = (part.of(floats[part.sums]) for part in parts)
+        if accepted > 1e-200 and accepted - correct > 1e-4 * accepted:
+            return float(1 - correct / accepted)
+        return self.value(BLOCK, eps)
 
-    def _ball(self, eps: float, source: str, polynomial: Any) -> Any:
-        return arb_poly(polynomial)(1 - 2 * arb(self._fixed.get(source, eps)))
-
-    def _attempt(self, eps: float, bits: int) -> list[float] | None:
-        with ctx.workprec(bits):
-            accepted, *errors = _with_mean(self._program.run(functools.partial(self._ball, eps)))
-            balls = [accepted, *(error / accepted for error in errors)]
-            tiny = arb(2) ** -_UNDERFLOW_BITS
-            if all(b.rel_accuracy_bits() >= _ACCURACY_BITS or abs(b) < tiny for b in balls):
-                return [abs(float(ball)) for ball in balls]
-        return None
+    def _parts(self, quantity: int) -> _Pair:
+        pair = self._pair(quantity)
+        assert pair is not None
+        return pair
 
 
-def _truncated_product(terms: int, a: Any, b: Any) -> Any:
-    return np.frompyfunc(fmpq_poly.mul_low, 3, 1)(a, b, terms)
+class Transfer:
+    """One program gives every quantity, by carrying the outputs' state through the checks."""
+
+    def __init__(self, layout: Layout, fixed: Mapping[int, float], _: object) -> None:
+        for routine in layout.routines:
+            routine.shared_rates(fixed)  # so that a refusal comes now
+        entries = work(layout)
+        limit = 6e8 if layout.num_outputs <= NARROW_OUTPUTS[False] else 5e7
+        sums = Sums(functools.partial(transfer_program, layout, fixed), entries, entries)
+        self._sums, self._states = sums if entries <= limit else None, layout.num_states
+
+    def pair(self, quantity: int) -> _Pair | None:
+        if self._sums is None:
+            return None
+        entries = {ACCEPTANCE: [0], BLOCK: [1], MEAN: range(2, 2 + self._states)}
+        correct = entries.get(quantity, [2 + quantity])
+        return _Probability(self._sums, [0]), _Probability(self._sums, correct)
 
 
-def _with_mean(results: Any) -> list[Any]:
-    accepted, block, *each = results
-    return [accepted, block, sum(each[1:], each[0]) / len(each), *each]
+class Elimination:
+    """Each quantity is a mean over the check rows. Only the block error needs every output's."""
+
+    def __init__(
+        self, layout: Layout, fixed: Mapping[int, float], progress: Callable[[int, int], None]
+    ) -> None:
+        self._matrix, self._fixed, self._progress = layout.site_matrix, fixed, progress
+        self._states, self._width = layout.num_states, layout.target.num_qubits
+
+    def pair(self, quantity: int) -> _Pair | None:
+        if quantity == ACCEPTANCE:
+            return self._accepted and (self._accepted, self._accepted)
+        if self._states == 1 and self._width > 3:
+            return self._block
+        if self._states == 1 or quantity == MEAN:
+            return self._every_state
+        if quantity == BLOCK:
+            return self._block
+        if not (every := self._every_state):
+            return self._some_states([quantity])
+        size = 1 << self._width
+        return every[0], _Probability(every[0].sums, range(quantity * size, (quantity + 1) * size))
+
+    @functools.cached_property
+    def _accepted(self) -> _Probability | None:
+        sums = self._sums(self._matrix, [0], MAX_COST)
+        return sums and _Probability(sums, [0])
+
+    @functools.cached_property
+    def _every_state(self) -> _Pair | None:
+        return self._some_states(range(self._states))
+
+    def _some_states(self, states: Sequence[int]) -> _Pair | None:
+        """A state is right with the mean, over the sets of its rows, of (−1)^(their flips)."""
+        if self._width > 10:
+            return None
+        size = 1 << self._width
+        words = [rows << state * self._width for state in states for rows in range(size)]
+        sums = self._sums(self._matrix, words, MAX_COST)
+        return sums and (_Probability(sums, [0]), _Probability(sums, range(len(words))))
+
+    @functools.cached_property
+    def _block(self) -> _Pair | None:
+        """It decides `Analysis.is_exact`, which promises series too, so its limit is lower."""
+        matrix = self._matrix
+        is_narrow = matrix.num_outputs <= NARROW_OUTPUTS[True] or matrix.num_rows <= 28
+        all_rows = SiteMatrix(matrix.columns, 0, matrix.groups)
+        budget = SERIES_WEIGHT * (MAX_SERIES_PRODUCTS if is_narrow else 2e7)
+        sums = self._sums(all_rows, [0], budget, SERIES_WEIGHT)
+        return sums and self._accepted and (self._accepted, _Probability(sums, [0]))
+
+    def _sums(
+        self, matrix: SiteMatrix, words: Sequence[int], budget: float, weight: float = 1
+    ) -> Sums | None:
+        tree = cheapest_tree(matrix, self._fixed, words, budget, weight)
+        return tree and TreeSums(*tree, words, self._progress)
 
 
 def _reciprocal(series: Any, terms: int) -> Any:

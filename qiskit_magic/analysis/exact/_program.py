@@ -19,28 +19,28 @@ _Step = tuple[str, Nodes, Nodes, Nodes]
 
 
 class Program:
-    """A straight-line program whose leaves are polynomials in x = 1 − 2·(a fault rate)."""
+    """A straight-line program whose leaves are polynomials in x = 1 − 2ε."""
 
     def __init__(self) -> None:
         self._size = 1
-        self._leaves: dict[int, tuple[str, Any]] = {}
-        self._known: dict[tuple[str, str], int] = {}
+        self._leaves: dict[int, Any] = {}
+        self._known: dict[str, int] = {}
         self._steps: list[_Step] = []
         self._frees: list[Nodes] = []
         self._results: Nodes = np.zeros(0, dtype=np.int32)
-        self.leaf("t", 1)
+        self.leaf(1)
 
-    def leaf(self, source: str, polynomial: Any) -> int:
-        """The node of a rational number, or of a polynomial in one kind of site's x."""
+    def leaf(self, polynomial: Any) -> int:
+        """The node of a rational number or polynomial."""
         polynomial = fmpq_poly(polynomial)
         if polynomial.is_zero():
             return 0
         if polynomial.leading_coefficient() < 0:
-            return -self.leaf(source, -polynomial)
-        key = (source if polynomial.degree() else "", str(polynomial))
+            return -self.leaf(-polynomial)
+        key = str(polynomial)
         if key not in self._known:
             self._known[key] = self._size
-            self._leaves[self._size] = source, polynomial
+            self._leaves[self._size] = polynomial
             self._size += 1
         return self._known[key]
 
@@ -88,13 +88,13 @@ class Program:
         return self
 
     def run(
-        self, leaf: Callable[[str, Any], Any], multiply: Any = np.multiply, dtype: type = object
+        self, leaf: Callable[[Any], Any], multiply: Any = np.multiply, dtype: type = object
     ) -> Sequence[Any]:
-        """The results, in the ring that ``leaf(source, polynomial)`` maps into."""
+        """The results, in the ring that ``leaf`` maps into."""
         values: NDArray[Any] = np.empty(self._size, dtype=dtype)
-        values[0] = leaf("t", fmpq_poly())
-        for node, (source, polynomial) in self._leaves.items():
-            values[node] = leaf(source, polynomial)
+        values[0] = leaf(fmpq_poly())
+        for node, polynomial in self._leaves.items():
+            values[node] = leaf(polynomial)
         operations = {"add": np.add, "subtract": np.subtract, "multiply": multiply}
         for (kind, made, a, b), free in zip(self._steps, self._frees, strict=True):
             values[made] = operations[kind](values[a], values[b])

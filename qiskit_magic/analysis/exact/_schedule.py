@@ -44,9 +44,6 @@ def scheduled(layout: Layout) -> Layout:
 
 def work(layout: Layout) -> float:
     """About how many array entries `transfer_program` computes. Infinite if it cannot."""
-    if layout.rotations:
-        wires = len(layout.site_matrix.dense)
-        return 2.0**wires / 64 if wires <= MAX_SPAN_BITS else math.inf
     return _entries(scheduled(layout))
 
 

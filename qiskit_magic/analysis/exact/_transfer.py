@@ -5,7 +5,7 @@ probability of acceptance so far. With x = 1 − 2ε, a check on N noisy qubits 
 
     ½·G·D·G·ρ + ½·x^(N·blocks)·C·ρ.
 
-D and C are the diagonal and cross terms of the projector (M_A ± M_B)/2 (see protocols/_logical),
+D and C are the diagonal and cross terms of the projector (M_A ± M_B)/2 (see model/_outputs),
 and G is a block's logical noise. By the MacWilliams identity G multiplies a Pauli by the mean of
 x^(2|a|) over a coset of S. A normal check has only the second G.
 
@@ -14,13 +14,13 @@ Z unless a hyperbolic check touches it.
 """
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from qiskit_magic.algebra import coset_enumerators, span_weights, weight_enumerator
+from qiskit_magic.algebra import coset_enumerators, span_weights
 from qiskit_magic.analysis.exact._paulis import Indices, product, to_lab
 from qiskit_magic.analysis.exact._program import Nodes, Program
 from qiskit_magic.analysis.exact._schedule import last_checks, scheduled, state_dimensions
@@ -32,14 +32,17 @@ X = fmpq_poly([0, 1])
 _REAL_PART = np.array([1, 0, -1, 0], dtype=np.int8)  # of each power of i
 
 
-def transfer_program(layout: Layout) -> Program:
-    """A program for the probabilities of acceptance, and of acceptance with an error.
+def transfer_program(layout: Layout, fixed: Mapping[int, float]) -> Program:
+    """A program for the probabilities of acceptance, with no error, and with none on each state.
 
-    The results are: accepted; accepted with any error; then with an error on each state.
+    ``fixed`` has the rates that do not follow ε.
     """
     program = Program()
-    accepted, *correct = (_rotation_list if layout.rotations else _checks)(layout, program)
-    return program.finish([accepted, *program.add(accepted, np.negative(correct))])
+    return program.finish(_checks(layout, fixed, program))
+
+
+def _x(rate: float | None) -> Any:
+    return X if rate is None else fmpq_poly([1 - 2 * fmpq(*rate.as_integer_ratio())])
 
 
 def _mean(enumerator: Iterable[int]) -> Any:
@@ -48,17 +51,9 @@ def _mean(enumerator: Iterable[int]) -> Any:
     return fmpq_poly(counts) / sum(counts)
 
 
-def _rotation_list(layout: Layout, program: Program) -> list[int]:
-    matrix, k = layout.site_matrix.dense, layout.num_outputs
-    outputs = np.arange(k).reshape(layout.num_states, -1)
-    sets = [(), tuple(range(k)), *map(tuple, outputs)]
-    means = {s: _mean(weight_enumerator(matrix[[*s, *range(k, len(matrix))]])) for s in set(sets)}
-    return [program.leaf("t", means[s]) for s in sets]
-
-
-def _checks(layout: Layout, program: Program) -> list[int]:
+def _checks(layout: Layout, fixed: Mapping[int, float], program: Program) -> list[int]:
     layout = scheduled(layout)
-    outputs, last = _Expectations(layout, program), last_checks(layout)
+    outputs, last = _Expectations(layout, fixed, program), last_checks(layout)
     for state in set(range(layout.num_states)) - set(last):
         outputs.open([state])
         outputs.close(state)
@@ -75,9 +70,9 @@ def _checks(layout: Layout, program: Program) -> list[int]:
 
 
 @functools.lru_cache(maxsize=32)
-def _cosets(code: InnerCode) -> tuple[Any, list[Any]]:
+def _cosets(code: InnerCode, rate: float | None) -> tuple[Any, list[Any]]:
     labels, enumerators = coset_enumerators(code.stabilizers, code.magic_basis)
-    return labels, [_mean(row)(X**2) for row in enumerators]
+    return labels, [_mean(row)(_x(rate) ** 2) for row in enumerators]
 
 
 class _Expectations:
@@ -87,10 +82,10 @@ class _Expectations:
     Each further channel needs one of them to be.
     """
 
-    def __init__(self, layout: Layout, program: Program) -> None:
+    def __init__(self, layout: Layout, fixed: Mapping[int, float], program: Program) -> None:
         self.program, self.target = program, layout.target
         self.q = layout.target.num_qubits
-        self.source = "input" if layout.input_count else "t"
+        self.fixed = fixed
         self.dimensions = state_dimensions(layout)
         self.nodes: Nodes = np.ones(2, dtype=np.int32)
         self.live: list[int] = []
@@ -99,9 +94,10 @@ class _Expectations:
     def open(self, states: Iterable[int]) -> None:
         """Bring in noisy input states. A fault flips any non-empty set of W's, evenly."""
         patterns = 2**self.q
-        mean_z = self.program.leaf(self.source, 1 - (1 - X) * fmpq(patterns // 2, patterns - 1))
         for state in states:
             if state not in self.live:
+                x = _x(self.fixed.get(state))
+                mean_z = self.program.leaf(1 - (1 - x) * fmpq(patterns // 2, patterns - 1))
                 vector = [1] + [mean_z] * (patterns - 1) + [0] * (self.dimensions[state] - patterns)
                 self.nodes = self.program.multiply(self.nodes[..., None], vector)
                 self.live.append(state)
@@ -121,7 +117,7 @@ class _Expectations:
         z_type = self.nodes[1][(slice(2**self.q),) * count]
         nodes, repeats = np.unique(z_type, return_counts=True)
         sizes, size_of = np.unique(repeats, return_inverse=True)
-        shares = self._leaves("t", [fmpq(int(size), z_type.size) for size in sizes])
+        shares = self._leaves([fmpq(int(size), z_type.size) for size in sizes])
         terms = program.multiply(nodes, shares[size_of])
         while len(terms) > 1:
             terms = program.add(*np.pad(terms, (0, len(terms) % 2)).reshape(2, -1))
@@ -136,34 +132,35 @@ class _Expectations:
 
     def _correct(self, parts: Nodes) -> Nodes:
         """The projector on |0…0⟩ along the first axis: the mean of a state's products of Z."""
-        share = self.program.leaf("t", fmpq(1, 2**self.q))
+        share = self.program.leaf(fmpq(1, 2**self.q))
         return self.program.multiply(self._sum(parts[: 2**self.q]), share)
 
     def check(self, routine: Routine) -> None:
         """Apply one check, and keep its accepted part."""
         program, coset = self.program, self._coset_of(routine)
+        rate, _ = routine.shared_rates(self.fixed)
         cross = self._projector(routine, self.nodes, cross=True)
-        weight = program.leaf("t", X ** (routine.blocks * len(routine.noisy)) / 2)
+        weight = program.leaf(_x(rate) ** (routine.blocks * len(routine.noisy)) / 2)
         if routine.blocks == 1:
-            labels, means = _cosets(routine.code)
-            noise = self._leaves("t", [mean / 2 for mean in means])[labels[coset]]
+            labels, means = _cosets(routine.code, rate)
+            noise = self._leaves([mean / 2 for mean in means])[labels[coset]]
             direct = program.multiply(self._projector(routine, self.nodes, cross=False), noise)
         else:
-            direct = self._two_blocks(routine, coset)
+            direct = self._two_blocks(routine, coset, rate)
         self.nodes = program.add(direct, program.multiply(cross, weight))
 
-    def _two_blocks(self, routine: Routine, coset: Indices) -> Nodes:
+    def _two_blocks(self, routine: Routine, coset: Indices, rate: float | None) -> Nodes:
         """½·G·D·G. Without a read, the blocks' syndromes need only be equal: a sum over S."""
         program, code = self.program, routine.code
         if routine.check.read_syndrome:
-            labels, means = _cosets(code)
-            branches = self._leaves("t", means)[labels][None, :]
+            labels, means = _cosets(code, rate)
+            branches = self._leaves(means)[labels][None, :]
         else:
             rows = np.vstack([code.magic_basis, code.stabilizers])[:, list(routine.noisy)]
-            powers = self._leaves("t", [X ** (2 * w) for w in range(code.n + 1)])
+            powers = self._leaves([_x(rate) ** (2 * w) for w in range(code.n + 1)])
             branches = powers[np.concatenate(list(span_weights(rows)))].reshape(-1, 2**code.k)
         matrix, scales = to_lab(self.target)
-        scale = self._leaves("t", scales)
+        scale = self._leaves(scales)
         factor: Any = 1
         for state in routine.states:
             factor = program.multiply(factor, self._along(state, scale))
@@ -178,7 +175,7 @@ class _Expectations:
             noise = program.multiply(branch[coset], factor)
             middle = change(program.multiply(lab, noise), matrix.T)
             middle = change(self._projector(routine, middle, cross=False), matrix)
-            half = program.multiply(noise, program.leaf("t", fmpq(1, 2 * len(branches))))
+            half = program.multiply(noise, program.leaf(fmpq(1, 2 * len(branches))))
             results.append(program.multiply(middle, half))
         return change(self._sum(results), matrix.T)
 
@@ -198,6 +195,7 @@ class _Expectations:
     def _projector(self, routine: Routine, nodes: Nodes, cross: bool) -> Nodes:
         """D or C, averaged over the faults of any small rotations."""
         terms, count = [], routine.rotation_count
+        x = _x(routine.shared_rates(self.fixed)[1])
         for faults in range(2**count):
             moved, power = nodes, np.zeros((1,) * nodes.ndim, dtype=np.int8)
             signs = [power + 1, power + 1]
@@ -214,8 +212,8 @@ class _Expectations:
                         signs[side] = signs[side] * self._along(state, np.int8(1 - (left ^ right)))
             sign = _REAL_PART[power % 4] if cross else (signs[0] + signs[1]) // 2
             failed = faults.bit_count()
-            chance = ((1 - X) / 2) ** failed * ((1 + X) / 2) ** (count - failed)
-            terms.append(self.program.multiply(moved * sign, self.program.leaf("rotation", chance)))
+            chance = ((1 - x) / 2) ** failed * ((1 + x) / 2) ** (count - failed)
+            terms.append(self.program.multiply(moved * sign, self.program.leaf(chance)))
         return self._sum(terms)
 
     def _apply(self, nodes: Nodes, state: int, matrix: Any) -> Nodes:
@@ -225,14 +223,14 @@ class _Expectations:
         terms = (
             self.program.multiply(
                 nodes.take(column, axis=self._axis(state)),
-                self._along(state, self._leaves("t", matrix[range(len(matrix)), column])),
+                self._along(state, self._leaves(matrix[range(len(matrix)), column])),
             )
             for column in columns.T
         )
         return self._sum(terms)
 
-    def _leaves(self, source: str, polynomials: Sequence[Any]) -> Nodes:
-        return np.array([self.program.leaf(source, p) for p in polynomials], dtype=np.int32)
+    def _leaves(self, polynomials: Sequence[Any]) -> Nodes:
+        return np.array([self.program.leaf(p) for p in polynomials], dtype=np.int32)
 
     def _sum(self, terms: Iterable[Nodes]) -> Nodes:
         return functools.reduce(self.program.add, terms)

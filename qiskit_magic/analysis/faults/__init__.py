@@ -2,21 +2,21 @@
 
 from qiskit_magic.analysis.faults._clusters import count_clusters
 from qiskit_magic.analysis.faults._leading import (
-    TOLERANCE,
-    approximate_values,
+    MAX_OUTPUTS,
+    OrderOutOfReach,
     lightest_faults,
-    valid_range,
+    one_fault,
 )
 from qiskit_magic.analysis.faults._tally import HIDDEN, MISSED, ROTATIONS, Tally
 
 __all__ = [
     "HIDDEN",
+    "MAX_OUTPUTS",
     "MISSED",
     "ROTATIONS",
-    "TOLERANCE",
+    "OrderOutOfReach",
     "Tally",
-    "approximate_values",
     "count_clusters",
     "lightest_faults",
-    "valid_range",
+    "one_fault",
 ]

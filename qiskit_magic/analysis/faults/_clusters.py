@@ -1,4 +1,4 @@
-"""The lightest harmful faults of a protocol that is a linear code on its sites.
+"""The lightest harmful faults of a sparse classical protocol.
 
 Such a fault has no part that passes the checks alone. So it can be grown from its heaviest part,
 each time by a part that touches a check which is still violated. That stays local in a sparse
@@ -6,15 +6,20 @@ protocol, and the cost is linear in its size.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from qiskit_magic._base import SizeLimitError
 from qiskit_magic.algebra import ones, to_ints
 from qiskit_magic.analysis.faults._events import events
 from qiskit_magic.analysis.faults._tally import MISSED, ROTATIONS, Part, Tally, cause_of
 from qiskit_magic.model import Layout
 
-MAX_STEPS = 40_000_000
+MAX_STEPS = 80_000_000
+"""As foretold by a sample of the work. About two minutes."""
+
+_LONG_STEPS = 1_000_000
+_ROOT_STRIDE, _BRANCH_STRIDE = 7, 23
 
 
 class _Piece(NamedTuple):
@@ -28,15 +33,17 @@ class _Piece(NamedTuple):
     part: Part
 
 
-def _pieces(layout: Layout, weight: int, max_word: int | None) -> Iterator[_Piece]:
+def _pieces(layout: Layout, weight: int, perfect: Collection[int]) -> Iterator[_Piece]:
     k = layout.num_outputs
-    if layout.rotations:
-        for site, wires in enumerate(to_ints(layout.site_matrix.dense.T)):
-            yield _Piece(1, 1, wires >> k, wires % (1 << k), site, Part(ROTATIONS, (site,)))
+    if not layout.routines:
+        for site, rows in enumerate(to_ints(layout.site_matrix.dense.T)):
+            if site not in perfect:
+                part = Part(MISSED if site < layout.num_inputs else ROTATIONS, (site,))
+                yield _Piece(1, 1, rows >> k, rows % (1 << k), site, part)
         return
     later = [0] * k  # the checks that each output has still to pass
     for index, routine in reversed(list(enumerate(layout.routines))):
-        for event in events(routine, weight, max_word):
+        for event in events(routine, weight, perfect):
             violated, outputs = event.effect.flip << index, 0
             for slot in ones(event.effect.after):
                 violated ^= later[routine.qubits[slot]]
@@ -47,64 +54,96 @@ def _pieces(layout: Layout, weight: int, max_word: int | None) -> Iterator[_Piec
         for qubit in routine.qubits:
             later[qubit] |= 1 << index
     for qubit in range(k):
-        yield _Piece(1, 1, later[qubit], 1 << qubit, qubit, Part(MISSED, (qubit,)))
+        if qubit not in perfect:
+            yield _Piece(1, 1, later[qubit], 1 << qubit, qubit, Part(MISSED, (qubit,)))
 
 
 def count_clusters(
     layout: Layout,
     weight: int,
+    perfect: Collection[int] = (),
+    progress: Callable[[int, int], None] = lambda done, total: None,
     *,
     first_only: bool = False,
-    max_word: int | None = None,
-    max_steps: int = MAX_STEPS,
 ) -> Tally:
     """Count the harmful faults of this weight. Exact up to one more than the order."""
-    tally, pieces = Tally(weight, max_steps), []
-    for piece in _pieces(layout, weight, max_word):
-        tally.step(10)
+    tally, pieces = Tally(weight, 4 * MAX_STEPS), []
+    for piece in _pieces(layout, weight, perfect):
+        tally.step(80)
         pieces.append(piece)
-    pieces.sort(key=lambda piece: piece.weight)
-    touching, closing = defaultdict(list), defaultdict(list)
-    for index, piece in enumerate(pieces):
-        closing[piece.violated].append(index)
-        for check in ones(piece.violated):
-            touching[check].append(index)
-    reach = max(piece.violated.bit_count() / piece.weight for piece in pieces)
-    chosen: list[_Piece] = []
-    places: set[int] = set()
-    barred: set[int] = set()
-
-    def grow(piece: _Piece, root: int, violated: int, outputs: int, room: int, ways: int) -> None:
-        violated, room = violated ^ piece.violated, room - piece.weight
-        if violated.bit_count() > room * reach + 1e-9 or (first_only and tally.witness):
-            return
-        outputs, ways = outputs ^ piece.outputs, ways * piece.ways
-        if not violated:
-            if outputs and not room:
-                tally.record((p.part for p in (*chosen, piece)), ways)
-                tally.bad_outputs += ways * outputs.bit_count()
-            return
-        if room == 1:
-            options = closing.get(violated, [])
-        else:
-            options = min((touching[check] for check in ones(violated)), key=len)
-        chosen.append(piece)
-        places.add(piece.place)
-        tried = []
-        for index in options:
-            if index >= root or pieces[index].weight > room:
-                break
-            if index not in barred and pieces[index].place not in places:
-                barred.add(index)  # so that each fault is reached in one order only
-                tried.append(index)
-                # Most branches end here: with room for one more site, none closes the checks.
-                left = violated ^ pieces[index].violated
-                if room - pieces[index].weight > 1 or not left or left in closing:
-                    grow(pieces[index], root, violated, outputs, room, ways)
-        tally.step(1 + len(tried))
-        barred.difference_update(tried)
-        places.remove(chosen.pop().place)
-
-    for root in reversed(range(len(pieces))):
-        grow(pieces[root], root, 0, 0, weight, 1)
+    search = _Search(pieces, layout.target.num_qubits, first_only)
+    roots: Iterable[int] = reversed(range(len(pieces)))
+    if not first_only and weight > 3 and search.foretold_steps(weight) > _LONG_STEPS:
+        roots = (progress(len(pieces) - root, len(pieces)) or root for root in roots)  # type: ignore[func-returns-value]
+    search.run(tally, roots)
     return tally
+
+
+class _Search:
+    def __init__(self, pieces: list[_Piece], width: int, first_only: bool) -> None:
+        self.pieces = sorted(pieces, key=lambda piece: piece.weight)
+        self.width, self.first_only = width, first_only
+        self.touching: dict[int, list[int]] = defaultdict(list)
+        self.closing: dict[int, list[int]] = defaultdict(list)
+        for index, piece in enumerate(self.pieces):
+            self.closing[piece.violated].append(index)
+            for check in ones(piece.violated):
+                self.touching[check].append(index)
+        self.reach = max((p.violated.bit_count() / p.weight for p in pieces), default=0)
+
+    def foretold_steps(self, weight: int) -> int:
+        """The steps of the whole search, from a share of its first two levels."""
+        share = _ROOT_STRIDE * _BRANCH_STRIDE
+        sample = Tally(weight, MAX_STEPS // share)
+        try:
+            self.run(sample, range(len(self.pieces) - 1, -1, -_ROOT_STRIDE), _BRANCH_STRIDE)
+        except SizeLimitError:
+            raise SizeLimitError(
+                f"listing the faults of weight {weight} would take more than the limit of "
+                f"{MAX_STEPS:,} steps"
+            ) from None
+        return sample.steps * share
+
+    def run(self, tally: Tally, roots: Iterable[int], stride: int = 1) -> None:
+        """Grow the faults whose heaviest piece is a root, through every stride-th second piece."""
+        pieces, touching, closing, reach = self.pieces, self.touching, self.closing, self.reach
+        first_only, chosen, places, barred = self.first_only, list[_Piece](), set(), set()
+
+        def grow(
+            piece: _Piece, root: int, violated: int, outputs: int, room: int, ways: int
+        ) -> None:
+            violated, room = violated ^ piece.violated, room - piece.weight
+            if violated.bit_count() > room * reach + 1e-9 or (first_only and tally.witness):
+                return
+            outputs, ways = outputs ^ piece.outputs, ways * piece.ways
+            if not violated:
+                if outputs and not room:
+                    tally.record((p.part for p in (*chosen, piece)), ways)
+                    for state in {qubit // self.width for qubit in ones(outputs)}:
+                        tally.spoiled[state] += ways
+                return
+            if room == 1:
+                options = closing.get(violated, [])
+            else:
+                options = min((touching[check] for check in ones(violated)), key=len)
+            if stride > 1 and not chosen:
+                options = options[root % stride :: stride]
+            chosen.append(piece)
+            places.add(piece.place)
+            tried = []
+            for index in options:
+                if index >= root or pieces[index].weight > room:
+                    break
+                if index not in barred and pieces[index].place not in places:
+                    barred.add(index)  # so that each fault is reached in one order only
+                    tried.append(index)
+                    # Most branches end here: with room for one more site, none closes the checks.
+                    left = violated ^ pieces[index].violated
+                    if room - pieces[index].weight > 1 or not left or left in closing:
+                        grow(pieces[index], root, violated, outputs, room, ways)
+            tally.step(1 + len(tried))
+            barred.difference_update(tried)
+            places.remove(chosen.pop().place)
+
+        for root in roots:
+            grow(pieces[root], root, 0, 0, tally.weight, 1)

@@ -1,7 +1,7 @@
 """The light faults that get past one check's syndrome, grouped by what they do."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import comb
 from typing import NamedTuple
 
@@ -42,11 +42,9 @@ class _Position(NamedTuple):
     flipping_site: int
 
 
-def events(routine: Routine, max_weight: int, max_word: int | None = None) -> list[Event]:
-    """The events up to a weight that do anything, lightest first.
-
-    ``max_word`` leaves out faults that put a Y on more qubits of the code than that.
-    """
+def events(routine: Routine, max_weight: int, perfect: Collection[int] = ()) -> list[Event]:
+    """The events up to a weight that do anything, lightest first. ``perfect`` sites never fail."""
+    t_gates, rotations = routine.shared_rates({s: 0.0 for s in routine.sites if s in perfect})
     check = routine.check
     held = len(check.targets)
     shape = Check(  # the same check on other outputs has the same events
@@ -56,15 +54,17 @@ def events(routine: Routine, max_weight: int, max_word: int | None = None) -> li
         read_syndrome=check.read_syndrome,
         compressed=check.compressed,
     )
-    longest = max_weight if max_word is None else max_word
-    return _events(Routine(shape, routine.target, 0), max_weight, longest)
+    found = _events(Routine(shape, routine.target, 0), max_weight)
+    if t_gates is not None:
+        found = [event for event in found if event.weight == event.effect.rotations.bit_count()]
+    return found if rotations is None else [e for e in found if not e.effect.rotations]
 
 
 @functools.lru_cache(maxsize=256)
-def _events(routine: Routine, max_weight: int, max_word: int) -> list[Event]:
+def _events(routine: Routine, max_weight: int) -> list[Event]:
     positions = _positions(routine)
     found: dict[tuple[int, Effect], Event] = {}
-    for size in range(max_word + 1):
+    for size in range(max_weight + 1):
         for logical, (ways, support) in _words(routine, size).items():
             spare = [p for j, p in enumerate(positions) if j not in support]
             for doubles in range(min(len(spare), (max_weight - size) // 2) + 1):

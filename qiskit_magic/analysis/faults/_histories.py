@@ -13,16 +13,13 @@ from qiskit_magic.model import Effect, Layout, Outputs
 MAX_STEPS = 1_000_000
 
 
-def count_histories(layout: Layout, weight: int, perfect: Collection[str] = ()) -> Tally:
+def count_histories(layout: Layout, weight: int, perfect: Collection[int] = ()) -> Tally:
     """Sum the chance of an accepted error over the faults of this weight. Exact at the order.
 
-    ``perfect`` names the kinds of site that do not fail: "input" or "rotation".
+    The ``perfect`` sites never fail.
     """
     tally, routines, q = Tally(weight, MAX_STEPS), layout.routines, layout.target.num_qubits
-    options = [
-        [e for e in events(routine, weight) if not (e.effect.rotations and "rotation" in perfect)]
-        for routine in routines
-    ]
+    options = [events(routine, weight, perfect) for routine in routines]
     exact: Any = Fraction if layout.target.is_third_level else float
 
     def follow(
@@ -45,10 +42,10 @@ def count_histories(layout: Layout, weight: int, perfect: Collection[str] = ()) 
         if not room and (harm := chance * state.error()):
             tally.record(parts, ways * exact(harm), harm)
 
-    sizes = range(1 if layout.input_count and "input" in perfect else weight + 1)
-    tally.step(sum(comb(layout.num_states, size) * (2**q - 1) ** size for size in sizes))
+    noisy, sizes = [s for s in range(layout.num_states) if s not in perfect], range(weight + 1)
+    tally.step(sum(comb(len(noisy), size) * (2**q - 1) ** size for size in sizes))
     for size in sizes:
-        for states in itertools.combinations(range(layout.num_states), size):
+        for states in itertools.combinations(noisy, size):
             for patterns in itertools.product(range(1, 2**q), repeat=size):
                 inputs = [Part(MISSED, (s,), p) for s, p in zip(states, patterns, strict=True)]
                 state = Outputs.ideal(layout)

@@ -1,66 +1,118 @@
-"""The leading order by listing faults, and the approximations that rest on it."""
+"""The harmful faults of the least weight, by whichever listing is the least work."""
 
 import itertools
-from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
-from qiskit_magic._base import SizeLimitError
-from qiskit_magic.algebra import macwilliams, weight_enumerator
+import numpy as np
+
+from qiskit_magic._base import MagicError, SizeLimitError
 from qiskit_magic.analysis.faults._clusters import count_clusters
+from qiskit_magic.analysis.faults._halves import (
+    MAX_HALVES,
+    QUICK_HALVES,
+    halves_needed,
+    harmful_faults,
+)
 from qiskit_magic.analysis.faults._histories import count_histories
-from qiskit_magic.analysis.faults._tally import Tally
+from qiskit_magic.analysis.faults._information_sets import light_fault
+from qiskit_magic.analysis.faults._tally import ROTATIONS, Part, Tally
 from qiskit_magic.model import Layout
 
-TOLERANCE = 0.1
-"""An approximation is called valid while what it leaves out is estimated below this share."""
+MAX_OUTPUTS = {True: 20_000, False: 16}
+"""The outputs whose faults are listed: in a classical protocol, and in any other."""
 
-_RANGE_STEPS = 8_000_000
+_SPARSE_CHECKS = 10
+"""A list whose rotations touch so few checks, on average, can have its faults grown."""
 
-
-def lightest_faults(layout: Layout, perfect: Collection[str] = ()) -> Tally:
-    """The harmful faults of the least weight that has any."""
-    tallies = (
-        count_clusters(layout, w) if layout.is_classical else count_histories(layout, w, perfect)
-        for w in itertools.count(1)
-    )
-    return next(tally for tally in tallies if tally.witness)
+Progress = Callable[[int, int], None]
 
 
-def approximate_values(layout: Layout, leading: Tally, eps: float) -> list[float]:
-    """Acceptance, block error and mean error of a state, from the lightest faults alone."""
-    odds = (eps / (1 - eps)) ** leading.weight
-    block = float(leading.total) * odds
-    mean = leading.bad_outputs / layout.num_outputs * odds if layout.num_states > 1 else block
-    return [(1 - eps) ** layout.t_count, min(block, 1), min(mean, 1)]
+class OrderOutOfReach(SizeLimitError):
+    """The lightest harmful faults are too much work to count. What is known of them is kept."""
+
+    def __init__(self, reason: str, at_least: int = 1, at_most: int | None = None) -> None:
+        self.at_least = at_least
+        self.bounds = f"from {at_least} to {at_most}" if at_most else f"at least {at_least}"
+        super().__init__(f"the order is {self.bounds}, and {reason}")
 
 
-def valid_range(layout: Layout, leading: Tally) -> float:
-    """The ε up to which `approximate_values` holds to `TOLERANCE`, or 0 if that is unknown.
-
-    Four things must be small: the next order, of the block and of one output; the faults expected
-    in one check, which sets how fast later orders grow; the error itself; and the chance of two
-    faults that pass and do no harm, which the acceptance leaves out.
-    """
-    order, prefactor = leading.weight, float(leading.total)
-    try:
-        tally = count_clusters(layout, order + 1, max_word=order, max_steps=_RANGE_STEPS)
-        following, bad_outputs, harmless = float(tally.total), float(tally.bad_outputs), 0
-        for code, count in Counter(routine.code for routine in layout.routines).items():
-            inside = [*weight_enumerator(code.stabilizers), *[0] * (order + 1)]
-            outside = [*macwilliams(inside[: code.n + 1]), *[0] * (order + 1)]
-            words = count * (outside[order + 1] - inside[order + 1]) << order
-            following += words  # the faults that are a whole word of weight order + 1
-            bad_outputs += words * (code.k + 1) / 2
-            harmless += count * (2 * inside[2] + 4 * outside[1] ** 2)
-    except SizeLimitError:
-        return 0.0
-    growth = max(1, following / prefactor, bad_outputs / leading.bad_outputs)
-    sites = max((routine.t_count for routine in layout.routines), default=layout.t_count)
-    return float(
-        min(
-            TOLERANCE / growth,
-            2 * TOLERANCE / sites,
-            (TOLERANCE / 2 / prefactor) ** (1 / order),
-            (TOLERANCE / 2 / max(harmless, 1)) ** 0.5,
+def lightest_faults(
+    layout: Layout, perfect: Collection[int] = (), progress: Progress = lambda done, total: None
+) -> Tally:
+    """The harmful faults of the least weight that has any. The ``perfect`` sites never fail."""
+    if layout.num_outputs > (limit := MAX_OUTPUTS[layout.is_classical]):
+        kind = "normal" if layout.is_classical else "hyperbolic"
+        raise SizeLimitError(
+            f"listing the faults of a {kind} protocol with more than {limit:,} outputs is past "
+            "the limit; use sample() instead"
         )
-    )
+    count: Callable[[int], Tally]
+    if not layout.is_classical:
+        count = lambda weight: count_histories(layout, weight, perfect)  # noqa: E731
+    elif layout.routines:
+        count = lambda weight: count_clusters(layout, weight, perfect, progress)  # noqa: E731
+    else:
+        count = _ListCounter(layout, perfect, progress).count
+    for weight in range(1, layout.num_sites - len(perfect) + 1):
+        try:
+            if (tally := count(weight)).witness:
+                return tally
+        except OrderOutOfReach:
+            raise
+        except SizeLimitError as error:
+            raise OrderOutOfReach(str(error), weight) from None
+    raise MagicError("with these sites at rate 0, no fault can spoil an output")
+
+
+def one_fault(layout: Layout, weight: int, perfect: Collection[int]) -> Tally | None:
+    """One harmful fault of this weight in a protocol without checks, if a short search finds it."""
+    counter, tally = _ListCounter(layout, perfect, lambda done, total: None), Tally(weight)
+    if len(sites := light_fault(counter.matrix, layout.num_outputs, weight)) > weight or not sites:
+        return None
+    tally.record(counter.parts(sites), 1)
+    return tally
+
+
+class _ListCounter:
+    """Counts the faults of a protocol that is just its site matrix."""
+
+    def __init__(self, layout: Layout, perfect: Collection[int], progress: Progress) -> None:
+        self.layout, self.perfect, self.progress = layout, perfect, progress
+        self.sites = [site for site in range(layout.num_sites) if site not in perfect]
+        self.matrix = layout.site_matrix.dense[:, self.sites]
+        self.at_most: int | None = None
+
+    def parts(self, places: Collection[int]) -> list[Part]:
+        return [Part(ROTATIONS, (self.sites[place],)) for place in places]
+
+    def count(self, weight: int) -> Tally:
+        n, k = len(self.sites), self.layout.num_outputs
+        if halves_needed(n, weight) > QUICK_HALVES:
+            if self.matrix[k:].sum() <= _SPARSE_CHECKS * n:
+                try:
+                    return count_clusters(self.layout, weight, self.perfect, self.progress)
+                except SizeLimitError:
+                    pass
+            self._require_reach(weight)
+        tally, width = Tally(weight), self.layout.target.num_qubits
+        for faults, flips in harmful_faults(self.matrix, k, weight, self.progress):
+            tally.record(self.parts(faults[0]), len(faults))
+            spoiled = flips.reshape(len(flips), -1, width).any(axis=2).sum(axis=0)
+            tally.spoiled.update({int(s): int(spoiled[s]) for s in np.flatnonzero(spoiled)})
+        return tally
+
+    def _require_reach(self, weight: int) -> None:
+        """Long work starts only if a harmful fault has been seen at a weight that it can reach."""
+        n = len(self.sites)
+        reach = next(
+            w - 1 for w in itertools.count(weight) if w > n or halves_needed(n, w) > MAX_HALVES
+        )
+        if self.at_most is None:
+            self.at_most = len(light_fault(self.matrix, self.layout.num_outputs, reach))
+        if not 0 < self.at_most <= reach:
+            raise OrderOutOfReach(
+                f"counting the faults of weight {reach + 1} or more on {n} sites is past the limit "
+                f"of {MAX_HALVES:.2g} steps",
+                weight,
+                self.at_most,
+            )

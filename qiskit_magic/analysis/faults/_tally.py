@@ -36,18 +36,22 @@ class Tally:
     """The coefficient of ε^weight in the probability of accepting an error."""
 
     weight: int
-    max_steps: int
+    max_steps: int = 0
     causes: Counter[int] = field(default_factory=Counter)
-    bad_outputs: int = 0
-    """The same sum with each fault counted once for each output that it flips."""
+    spoiled: Counter[int] = field(default_factory=Counter)
+    """The same sum for the error of each state, if the protocol is classical."""
     witness: tuple[Part, ...] = ()
+    steps: int = 0
     _harm: float = 0
-    _steps: int = 0
 
     @property
     def total(self) -> int | Fraction | float:
         """The coefficient."""
         return sum(self.causes.values())
+
+    def mean_spoiled(self, num_states: int) -> Fraction:
+        """The coefficient in the mean error of a state."""
+        return Fraction(self.spoiled.total(), num_states)
 
     def record(self, parts: Iterable[Part], share: Any, harm: float = 1) -> None:
         """Count a class of faults. The most harmful one is kept as the witness."""
@@ -58,8 +62,8 @@ class Tally:
 
     def step(self, count: int = 1) -> None:
         """Count work, and stop at the limit."""
-        self._steps += count
-        if self._steps > self.max_steps:
+        self.steps += count
+        if self.steps > self.max_steps:
             raise SizeLimitError(
                 f"listing the faults of weight {self.weight} takes more than the limit of "
                 f"{self.max_steps:,} steps"

@@ -1,11 +1,12 @@
 """``qiskit-magic analyze``."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from qiskit_magic._base import MagicError, SizeLimitError, Table, json_of, validate
+from qiskit_magic._base import Estimate, MagicError, SizeLimitError, Table, json_of, validate
 from qiskit_magic.cli._arguments import (
     InnerFile,
     OuterFile,
@@ -14,7 +15,7 @@ from qiskit_magic.cli._arguments import (
     StateError,
     resolve_protocol,
 )
-from qiskit_magic.cli._output import JsonFlag, emit
+from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
 if TYPE_CHECKING:
     from qiskit_magic.analysis import Analysis
@@ -54,32 +55,49 @@ def command(
         protocol = reordered(protocol)
     if save is not None:
         protocol.save(save)
-    r = analyze(protocol, state_error=state_error, rotation_error=rotation_error)
-    keys = ("order", "prefactor", "threshold", "gamma", "is_exact", "valid_up_to")
-    data = json_of(protocol) | {key: getattr(r, key) for key in keys}
-    tables: list[object] = [r]
+    with progress_bar("Analysing") as progress:
+        fixed = {"state_error": state_error, "rotation_error": rotation_error}
+        r = analyze(protocol, site_errors=None, progress=progress, **fixed)
+        data, tables = _report(r, rates)
     if reorder:
         data["checks"] = [check.targets for check in protocol.checks]
         order = [(code_label(c.code), list(c.targets)) for c in protocol.checks]
-        tables.append(Table("Checks, reordered", order))
+        tables.insert(1, Table("Checks, reordered", order))
+    emit(as_json, data, *tables)
+
+
+def _report(r: "Analysis", rates: list[float]) -> tuple[dict[str, Any], list[object]]:
+    from qiskit_magic.analysis import ACCEPTANCE, BLOCK, MEAN, figures_of
+    from qiskit_magic.protocols import as_layout
+
+    data, tables = json_of(r.protocol), [str(r)]
+    for key in ("order", "prefactor", "threshold", "gamma", "is_exact", "valid_up_to"):
+        try:
+            data[key] = getattr(r, key)
+        except SizeLimitError as error:
+            data[key], data["refused"] = None, str(error)
+    quantities = (ACCEPTANCE, BLOCK, MEAN, ACCEPTANCE)
+    data["exact"] = dict(zip(_QUANTITIES, map(figures_of(r).exact.has, quantities), strict=True))
     if r.is_exact:
         data["series"] = {k: getattr(r, f"{k}_series")() for k in _QUANTITIES if k != "cost"}
-    rates = rates or [rate for rate in (1e-2, 1e-3, 1e-4) if rate <= r.valid_up_to]
+    if not rates and (r.is_exact or as_layout(r.protocol).is_classical):
+        rates = [1e-2, 1e-3, 1e-4] if r.is_exact else [1e-3]
     data["values"], values = _values(r, rates)
     data["explanation"], explanation = _explanation(r)
-    emit(as_json, data, *tables, *[values] * bool(rates), explanation)
+    return data, [*tables, *[values] * bool(rates), *[explanation] * ("refused" not in data)]
 
 
 def _values(r: "Analysis", rates: list[float]) -> tuple[list[dict[str, Any]], Table]:
-    if (highest := max(rates, default=0)) > r.valid_up_to:
-        raise MagicError(
-            f"this protocol is too large for exact values, and approximations are known to hold "
-            f"only up to eps = {r.valid_up_to:.2g}, got {highest:g}; use `qiskit-magic sample`"
+    data, rows = [], []
+    for rate in rates:
+        with warnings.catch_warnings(action="ignore"):  # a wide interval is there to be seen
+            values = {key: getattr(r, key)(rate) for key in _QUANTITIES}
+        rough = {key: value for key, value in values.items() if isinstance(value, Estimate)}
+        data.append(
+            {"eps": rate} | values | {"intervals": {k: (v.low, v.high) for k, v in rough.items()}}
         )
-    data = [{"eps": rate} | {key: getattr(r, key)(rate) for key in _QUANTITIES} for rate in rates]
-    style = "{:.7g}" if r.is_exact else "≈ {:.2g}"
-    rows = [[f"{row['eps']:g}", *(style.format(row[key]) for key in _QUANTITIES)] for row in data]
-    title = "Exact values" if r.is_exact else "Approximate values"
+        rows.append([f"{rate:g}", *(rough.get(k, f"{v:.7g}") for k, v in values.items())])
+    title = "Exact values" if r.is_exact else "Values: exact, or with a 95% interval"
     return data, Table(title, rows, ("ε", *_QUANTITIES.values()))
 
 

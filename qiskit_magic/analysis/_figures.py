@@ -1,0 +1,143 @@
+"""Which method gives each figure of an analysis: the exact sums, the lightest faults, or bounds."""
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+from qiskit_magic._base import Estimate, MagicError, SizeLimitError
+from qiskit_magic.analysis._series import Number, simplest
+from qiskit_magic.analysis.exact import BLOCK, MEAN, Exact
+from qiskit_magic.analysis.faults import OrderOutOfReach, Tally, lightest_faults, one_fault
+from qiskit_magic.analysis.intervals import Intervals
+from qiskit_magic.model import Layout
+
+
+class Figures:
+    """The figures of one protocol under one set of fixed rates, each by its cheapest method."""
+
+    def __init__(
+        self, layout: Layout, fixed: Mapping[int, float], progress: Callable[[int, int], None]
+    ) -> None:
+        self._layout, self._fixed, self._progress = layout, fixed, progress
+        self._perfect = frozenset(site for site, rate in fixed.items() if not rate)
+        self._is_floored = len(self._perfect) < len(fixed)
+        self.exact = Exact(layout, fixed, progress)
+
+    def value(self, quantity: int, eps: float) -> float:
+        """A float if it is exact, and an `Estimate` if not."""
+        if self.exact.has(quantity):
+            return self.exact.value(quantity, eps)
+        if not self._layout.is_classical:
+            raise self._too_large("a value at finite ε")
+        return self.intervals.estimate(
+            quantity, eps, lambda q: self.exact.value(q, eps) if self.exact.has(q) else None
+        )
+
+    def worst_output(self, eps: float) -> tuple[int, float]:
+        """The state with the highest error, and that error."""
+        states = range(self._layout.num_states)
+        if self.exact.has(MEAN):
+            errors = [self.value(state, eps) for state in states]
+        else:
+            errors = [self.intervals.estimate(state, eps) for state in states]
+        worst = max(states, key=errors.__getitem__)
+        if isinstance(error := errors[worst], Estimate):  # another's interval may reach higher
+            high = max(e.high for e in errors if isinstance(e, Estimate))
+            return worst, Estimate(error, error.low, high, error.stderr, error.is_upper_bound)
+        return worst, error
+
+    def require_series(self, quantity: int) -> None:
+        """Refuse a series that is past the limits."""
+        if not self.exact.has_series(quantity):
+            raise self._too_large("a series")
+
+    def series(self, quantity: int, terms: int) -> list[Number]:
+        """The coefficients of ε^0 … ε^(terms − 1)."""
+        return [self._number(c) for c in self.exact.series(quantity, terms)]
+
+    @property
+    def order(self) -> int:
+        """The power of the leading term."""
+        return self._mean_term[0] if self.exact.is_quick(MEAN) else self._block_term[0]
+
+    @property
+    def prefactor(self) -> Number:
+        """The coefficient of the block error's leading term."""
+        return self._block_term[1]
+
+    @property
+    def marginal_prefactor(self) -> Number:
+        """The same for the mean error of a state."""
+        return self._mean_term[1]
+
+    def causes(self) -> Tally:
+        """The lightest harmful faults, by cause, with one of them."""
+        if not self._layout.routines and not self._is_floored and self.exact.is_quick(BLOCK):
+            found = one_fault(self._layout, self.order, self._perfect)
+            if found:  # a list has one cause, so one fault is all that it takes
+                found.causes = Counter(dict.fromkeys(found.causes, int(self.prefactor)))
+                return found
+        return self._lightest()
+
+    @functools.cached_property
+    def intervals(self) -> Intervals:
+        """What gives the values that are not exact."""
+        try:
+            lightest = self._lightest()
+        except SizeLimitError as error:
+            lightest = Tally(error.at_least if isinstance(error, OrderOutOfReach) else 1)
+        return Intervals(self._layout, self._fixed, lightest)
+
+    def _lightest(self) -> Tally:
+        if isinstance(found := self._listed, SizeLimitError):
+            raise found
+        return found
+
+    @functools.cached_property
+    def _listed(self) -> Tally | SizeLimitError:
+        try:
+            return lightest_faults(self._layout, self._perfect, self._progress)
+        except SizeLimitError as error:
+            return error
+
+    @functools.cached_property
+    def _block_term(self) -> tuple[int, Number]:
+        return self._term(BLOCK, lambda tally: tally.total)
+
+    @functools.cached_property
+    def _mean_term(self) -> tuple[int, Number]:
+        if not self._layout.is_classical:
+            self.require_series(MEAN)
+            return self._series_term(MEAN)
+        return self._term(MEAN, lambda tally: tally.mean_spoiled(self._layout.num_states))
+
+    def _term(self, quantity: int, count: Callable[[Tally], Number]) -> tuple[int, Number]:
+        if not (self._is_floored or self.exact.is_quick(quantity)):
+            if isinstance(found := self._listed, Tally):
+                return found.weight, self._number(count(found))
+            if not self.exact.has_series(quantity):
+                raise found
+        if not self.exact.has_series(quantity):
+            raise self._too_large("the leading term under a fixed non-zero rate")
+        return self._series_term(quantity)
+
+    def _series_term(self, quantity: int) -> tuple[int, Number]:
+        terms = 1 if self._is_floored else 8
+        while not any(series := self.exact.series(quantity, terms)):
+            if self._perfect and terms >= 8 and not self.exact.value(quantity, 0.25):
+                raise MagicError(
+                    "with these sites at rate 0, no fault can spoil an output, so the error is 0 "
+                    "and has no order"
+                )
+            terms *= 2
+        return next((power, self._number(c)) for power, c in enumerate(series) if c)
+
+    def _number(self, value: Number) -> Number:
+        return simplest(value, exact=not self._is_floored and self._layout.target.is_third_level)
+
+    def _too_large(self, what: str) -> SizeLimitError:
+        return SizeLimitError(
+            f"{what} needs the exact calculation, and this protocol with "
+            f"{self._layout.num_outputs} outputs has too many outputs or checks in use at once "
+            "for that; use sample() instead"
+        )

@@ -1,0 +1,5 @@
+"""Estimates with intervals, for the values of a classical protocol that are too wide to sum."""
+
+from qiskit_magic.analysis.intervals._intervals import Intervals, is_valid
+
+__all__ = ["Intervals", "is_valid"]

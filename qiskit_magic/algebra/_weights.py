@@ -4,6 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import comb
+from typing import Any
 
 import numpy as np
 from flint import fmpz_poly
@@ -73,7 +74,8 @@ def coset_enumerators(
     def in_numpy() -> Iterator[Matrix]:
         bits = min(_CHUNK_BITS, rank + max(0, 20 - size.bit_length()))
         low = np.ascontiguousarray(_span(words[:bits]).T)
-        cells, total = (np.arange(low.shape[1]) >> rank) * size, 0
+        cells = (np.arange(low.shape[1]) >> rank) * size
+        total: Any = 0
         for step, high in enumerate(_span(words[bits:]) ^ start, start=1):
             weights = cells.copy()
             for cost, counts in zip(costs, np.bitwise_count(low ^ high[:, None]), strict=True):

@@ -87,7 +87,7 @@ def test_a_thousand_outputs_get_the_exact_leading_order():
     assert (p.num_outputs, r.order, r.prefactor) == (1002, 5, 1002 * 21**2 + 336 * last)
     assert not r.is_exact
     assert r.threshold is None
-    assert "With a 95% interval: output error, error per output" in str(r)
+    assert "With a 95% interval: acceptance, output error, error per output" in str(r)
     assert r.output_error(1e-4) == pytest.approx(r.prefactor * 1e-20, rel=1e-2, abs=0)
     with pytest.warns(UserWarning, match="known to hold"):
         r.output_error(0.05)

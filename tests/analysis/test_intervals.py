@@ -51,7 +51,8 @@ def test_one_short_cycle_is_not_mistaken_for_the_whole_error():
     assert (r.order, r.prefactor) == (3, 1)
     assert r.output_error(eps) > 1.6 * eps**3
     forced = Intervals(layout, {}, lightest_faults(layout)).estimate(BLOCK, eps)
-    assert forced.low <= r.output_error(eps) <= forced.high < 1.1 * forced.low
+    assert forced.low <= r.output_error(eps) <= forced.high
+    assert forced == pytest.approx(r.output_error(eps), rel=0.1)
 
 
 @pytest.mark.parametrize("name", ["petersen", "22", "17", "15", "ccz-8-to-1", "harmless", "spread"])

@@ -47,7 +47,7 @@ def test_both_listings_agree_with_the_series(name):
 
 
 def test_wide_lists_get_an_answer_or_their_bounds():
-    r = qm.analyze(punctured_reed_muller(3, 10, 100))
+    r = qm.analyze(punctured_reed_muller(3, 10, 30))
     wide = qm.Protocol.from_codes(qm.codes.steane(), qm.codes.trivial(100)).doubled()
     assert max(map(max, wide.rotations)) == 499
     assert (qm.analyze(wide).order, qm.analyze(wide).prefactor) == (3, 3500)

@@ -1,9 +1,10 @@
 import json
+import re
 
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic.analysis import _limits
+from qiskit_magic.analysis.exact import _exact
 
 
 def test_list(cli):
@@ -47,12 +48,15 @@ def test_analyze_reorders_and_saves(cli, tmp_path):
     assert qm.Protocol.load(path) == qm.get_protocol("17")
 
 
-def test_approximations_are_labelled_and_refused_outside_their_range(cli, monkeypatch):
-    monkeypatch.setattr(_limits, "has_exact_values", lambda *_: False)
-    assert "Approximate values" in cli("analyze", "petersen").out
-    run = cli("analyze", "petersen", "--eps", "0.05")
-    assert (run.code, run.out) == (1, "")
-    assert "only up to eps" in run.err
+def test_values_that_are_not_exact_show_their_intervals(cli, monkeypatch):
+    monkeypatch.setattr(_exact.Elimination, "pair", lambda *_: None)
+    run = cli("analyze", "petersen", "--eps", "0.01", "--eps", "0.3")
+    assert (run.code, run.err) == (0, "")
+    assert "With a 95% interval: acceptance, output error, error per output." in run.out
+    near, far = run.out.partition("T per accepted output")[2].splitlines()[2:4]
+    low, high = map(float, re.findall(r"\((\S+) to (\S+)\)", near)[1])
+    assert low < 7.63e-7 < high < 1.2 * low
+    assert "< 1" in far
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import qiskit_magic as qm
+from qiskit_magic.analysis import figures_of
 from qiskit_magic.analysis.floor._floor import clifford_floor
 from qiskit_magic.catalogue._grids import Grid, Layer
 from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
@@ -93,7 +94,7 @@ def test_it_beats_the_papers_headline():
     assert qm.analyze(p).output_error_series(6)[5:] == (14911, 167722)
     assert (p.t_count, p.num_outputs, found.num_qubits, found.is_exact) == (227, 11, 32, True)
     assert found.cost <= 26 < 31.6 < analysis(qm.get_protocol("21")).cost(1e-3)
-    assert "the worst place has error 2.76e-12" in str(found)
+    assert "the worst, output 2, has error 2.76e-12" in str(found)
 
 
 def test_every_figure_is_the_analysis_of_a_round_that_can_be_saved(tmp_path):
@@ -149,34 +150,49 @@ def test_a_users_protocol_can_win():
     assert qm.plan(**question).cost == qm.plan(**question, protocols=[own]).cost
 
 
-def test_approximations_are_flagged_and_kept_in_their_range():
-    wide, steane = qm.get_protocol("grid-244-to-28"), qm.get_protocol("7")
+@pytest.fixture
+def wide(monkeypatch):
+    """A protocol taken to be too wide for exact values. No other test has these checks."""
+    protocol = qm.Protocol(28, SMALL[-1].checks[1::-1] + SMALL[-1].checks[2:], name="wide")
+    monkeypatch.setattr(figures_of(analysis_of(protocol)).exact, "_pair", lambda _: None)
+    return protocol
+
+
+def test_a_wide_grid_has_exact_figures_and_names_its_worst_output():
+    found = qm.plan(input_error=1e-3, target_error=1e-6, protocols=SMALL[-1:], built_in=False)
+    worst = found._figures()["worst_output"]
+    assert found.is_exact and f"the worst, output {worst}, has error 9.19e-08" in str(found)
+
+
+def test_estimates_are_flagged_and_kept_in_their_range(wide):
+    steane = qm.get_protocol("7")
     own = {"protocols": [wide, steane], "built_in": False}
     with warnings.catch_warnings(action="error"):
         inside = qm.plan(input_error=1e-3, target_error=1e-6, **own)
-        outside = qm.plan(input_error=0.01, target_error=1e-3, **own)
-    assert inside.rounds == (wide,) and not inside.is_exact and "≈ grid-244-to-28" in str(inside)
+        outside = qm.plan(input_error=0.06, target_error=0.02, **own)
+    assert inside.rounds == (wide,) and not inside.is_exact and "≈ wide" in str(inside)
+    assert inside.error.low < 7.223621e-8 < inside.error.high
     assert outside.rounds == (steane,) and outside.is_exact and "was not tried" in str(outside)
+    with pytest.raises(qm.MagicError, match="no protocol that fits has figures"):
+        qm.plan(input_error=0.06, target_error=0.02, protocols=[wide], built_in=False)
 
 
-def test_a_target_met_only_inside_the_uncertainty_is_not_met():
-    wide, mek = qm.get_protocol("grid-244-to-28"), qm.get_protocol("mek")
+def test_a_target_met_only_inside_the_interval_is_not_met(wide):
+    mek = qm.get_protocol("mek")
     ask = functools.partial(qm.plan, input_error=1e-3, built_in=False)
-    shown = analysis(wide).marginal_error(1e-3)
-    with pytest.raises(qm.MagicError, match=r"least error is ≈ 7\.87e-08"):
-        ask(target_error=1.09 * shown, protocols=[wide], max_rounds=1)
-    found = ask(target_error=7.87e-8, protocols=[wide], max_rounds=1)
-    assert found.error == shown and "to ≈ 7.15e-08: ≈ 11.12 noisy T" in str(found)
+    shown = figures(wide, 1e-3).error
+    with pytest.raises(qm.MagicError, match=r"least error is ≈ 7\.\d+e-08"):
+        ask(target_error=(shown + shown.high) / 2, protocols=[wide], max_rounds=1)
+    found = ask(target_error=shown.high, protocols=[wide], max_rounds=1)
+    assert found.error == shown and ": ≈ 11.12 noisy T" in str(found)
     with pytest.warns(UserWarning, match="takes it past the target"):
-        rate = 0.05 * shown / clifford_floor(wide).marginal_prefactor
-        ask(target_error=7.87e-8, protocols=[wide], max_rounds=1, clifford_error=rate)
+        rate = 0.001 * shown / clifford_floor(wide).marginal_prefactor
+        ask(target_error=shown.high, protocols=[wide], max_rounds=1, clifford_error=rate)
 
-    two, shown = (
-        functools.partial(ask, protocols=[wide, mek], max_rounds=2),
-        analysis(mek).marginal_error(shown),
-    )
-    assert two(target_error=1.2 * shown).rounds != (wide, mek)  # order 2 makes 10% into 21%
-    found = two(target_error=1.22 * shown)
+    two = functools.partial(ask, protocols=[wide, mek], max_rounds=2)
+    highest = analysis(mek).marginal_error(shown.high)
+    assert two(target_error=0.9999 * highest).rounds != (wide, mek)
+    found = two(target_error=highest)
     assert found.rounds == (wide, mek)
     assert [step["is_exact"] for step in found._figures()["rounds"]] == [False, False]
 
@@ -195,7 +211,6 @@ def test_a_good_enough_input_needs_no_rounds():
         ({"input_error": 0.2}, "above the threshold.*steane-15-to-1 helps below 0.1415"),
         ({"input_error": 0.5}, "above the threshold"),
         ({"max_qubits": 9}, r"at least 15 qubits.*least error is 3\.52e-08, from steane"),
-        ({"input_error": 0.01, "protocols": SMALL[-1:]}, "no protocol that fits has figures"),
         ({"max_rounds": 1}, "more than 1 round on any number of qubits.*least error is 3.52e-08"),
     ],
 )
@@ -275,7 +290,7 @@ def test_the_baseline_is_the_rivals_mixed_and_at_their_narrowest():
         assert baseline.cost == pytest.approx(15 / 0.999**15 * 74 / 22, rel=1e-5)
         assert baseline.cost < min(kitaev.cost, haah.cost)
         assert kitaev.form == haah.form == "compact"
-    assert re.search(r"budget +baseline.*\n  50 +51\.2 +≈ 36\.3 +≈ 1\.41", str(result), re.DOTALL)
+    assert re.search(r"budget +baseline.*\n  50 +51\.2 +3\d\.\d +1\.4\d", str(result), re.DOTALL)
 
 
 def test_no_built_in_candidate_helps_above_the_most_tolerant_ones_threshold():

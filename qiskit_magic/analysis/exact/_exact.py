@@ -154,7 +154,7 @@ class Elimination:
     @functools.cached_property
     def _accepted(self) -> _Probability | None:
         sums = self._sums(self._matrix, [0], MAX_COST)
-        return sums and _Probability(sums, [0])
+        return _Probability(sums, [0]) if sums else None
 
     @functools.cached_property
     def _every_state(self) -> _Pair | None:
@@ -167,7 +167,9 @@ class Elimination:
         size = 1 << self._width
         words = [rows << state * self._width for state in states for rows in range(size)]
         sums = self._sums(self._matrix, words, MAX_COST)
-        return sums and (_Probability(sums, [0]), _Probability(sums, range(len(words))))
+        if not sums:
+            return None
+        return _Probability(sums, [0]), _Probability(sums, range(len(words)))
 
     @functools.cached_property
     def _block(self) -> _Pair | None:
@@ -177,7 +179,7 @@ class Elimination:
         all_rows = SiteMatrix(matrix.columns, 0, matrix.groups)
         budget = SERIES_WEIGHT * (MAX_SERIES_PRODUCTS if is_narrow else 2e7)
         sums = self._sums(all_rows, [0], budget, SERIES_WEIGHT)
-        return sums and self._accepted and (self._accepted, _Probability(sums, [0]))
+        return (self._accepted, _Probability(sums, [0])) if sums and self._accepted else None
 
     def _sums(
         self, matrix: SiteMatrix, words: Sequence[int], budget: float, weight: float = 1

@@ -68,7 +68,7 @@ class Join:
     @property
     def size(self) -> int:
         """The entries of one table."""
-        return 1 << self.strides.shape[1] - self.summed
+        return 1 << len(self.strides.T) - self.summed
 
 
 def spanned(strides: Indices) -> Indices:

@@ -110,7 +110,7 @@ def _matches(keys: Any, weight: int, progress: Callable[[int, int], None]) -> It
         head = np.arange(len(head_hashes)) if weight % 2 else tail
         head = head[np.argsort(head_hashes[head])]
         rising = head_hashes[head]
-        starts, stops = (np.searchsorted(rising, tail_hashes[tail], s) for s in ("left", "right"))  # type: ignore[call-overload]
+        starts, stops = (np.searchsorted(rising, tail_hashes[tail], s) for s in ("left", "right"))
         ends = np.cumsum(stops - starts)
         total += int(ends[-1:].sum())
         if total > MAX_MATCHES * (0.2 + (bucket + 1) / buckets):  # as the buckets so far foretell

@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.special import gammaincinv
 
 from qiskit_magic._base import TAIL
 from qiskit_magic.algebra import ones
@@ -99,7 +98,7 @@ class SampledWords:
         return np.where(self._is_free, chance, fixed)
 
     def _draw(self, chances: NDArray[np.float64]) -> list[int]:
-        return np.flatnonzero(self._rng.random(len(chances)) < chances).tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(self._rng.random(len(chances)) < chances).tolist()
 
     def _pilot(self) -> tuple[float, float]:
         """The highest chance at which clusters stay small, and the work of a draw there."""
@@ -167,9 +166,11 @@ class SampledWords:
             cells += [(place, outputs.setdefault(row, len(outputs))) for row in rows]
         flips = np.zeros((len(support), len(outputs)))
         flips[tuple(np.array(cells, dtype=int).reshape(-1, 2).T)] = 1
-        fault, place = np.nonzero(faults @ flips % 2)
-        return np.array([fault, np.array([*outputs], dtype=int)[place] // self._width])
+        fault, column = np.nonzero(faults @ flips % 2)
+        return np.array([fault, np.array([*outputs], dtype=int)[column] // self._width])
 
 
 def _gamma(mean: float, variance: float, quantile: float) -> float:
+    from scipy.special import gammaincinv  # on use: it is slow to import
+
     return float(gammaincinv(mean**2 / variance, quantile) * variance / mean)

@@ -94,7 +94,7 @@ def test_it_beats_the_papers_headline():
     assert qm.analyze(p).output_error_series(6)[5:] == (14911, 167722)
     assert (p.t_count, p.num_outputs, found.num_qubits, found.is_exact) == (227, 11, 32, True)
     assert found.cost <= 26 < 31.6 < analysis(qm.get_protocol("21")).cost(1e-3)
-    assert "the worst, output 2, has error 2.76e-12" in str(found)
+    assert "the worst, output 4, has error 2.76e-12" in str(found)
 
 
 def test_every_figure_is_the_analysis_of_a_round_that_can_be_saved(tmp_path):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qiskit_magic as qm
-from qiskit_magic.analysis.exact import _elimination, _exact, _factors, _sums
+from qiskit_magic.analysis.exact import _elimination, _exact, _factors, _listing, _sums
 from qiskit_magic.model import SiteMatrix
 from qiskit_magic.protocols import as_layout
 from tests.analysis.classical import (
@@ -153,12 +153,14 @@ def test_every_order_of_elimination_gives_the_same_means(seed, in_order, compile
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_factors, "_POLYNOMIAL_COST", 10 ** rng.integers(0, 5))
         patch.setattr(_factors, "_STEP_COST", 0)
+        patch.setattr(_factors, "UNCOMPILED", 0)
+        patch.setattr(_listing, "_PAIRING_BITS", rng.choice([1, 15]))
         patch.setattr(_sums, "COMPILED_PRODUCTS", 0 if compiled else math.inf)
         product = _factors.Product(matrix, fixed, range(4))
         starts = [product.of_sites(group, product.private) for group in product.groups]
         root = _elimination._Elimination(product, starts, in_order).run(math.inf)
         sums = _sums.TreeSums(product, root, range(4), lambda done, total: None)
-    accepted, *flipped = map(float, sums.balls(0.1, 140))
+        accepted, *flipped = map(float, sums.balls(0.1, 140))
     truth = by_syndromes(matrix, rates, 1)
     ours = [
         accepted,

@@ -30,12 +30,12 @@ def cheapest_tree(
     fixed: Mapping[int, float],
     words: Sequence[int],
     budget: float,
-    weight: float,
+    for_series: bool,
 ) -> tuple[Product, Factor] | None:
     """The cheapest tree found for a product (see `Product`), or None if it is over the budget."""
     best = None
     for rebased in _bases(matrix):
-        product = Product(rebased, fixed, words, weight)
+        product = Product(rebased, fixed, words, for_series)
         if product.num_variables + matrix.num_outputs > MAX_VARIABLES:
             break
         starts = [product.of_sites(group, product.private) for group in product.groups]
@@ -46,7 +46,7 @@ def cheapest_tree(
                 root = _Elimination(product, starts, order == "by site").run(budget)
             if root and root.cost <= budget:
                 best, budget = (product, root), root.cost
-            if best and budget <= _GOOD_ENOUGH + 5e4 * len(matrix.groups):
+            if best and budget <= _GOOD_ENOUGH + 1e5 * len(matrix.groups):
                 return best
     return best
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from flint import arb, ctx, fmpq_poly
 
 from qiskit_magic.analysis.exact._elimination import cheapest_tree
+from qiskit_magic.analysis.exact._factors import UNCOMPILED
 from qiskit_magic.analysis.exact._schedule import work
 from qiskit_magic.analysis.exact._sums import UNDERFLOW_BITS, Sums, TreeSums
 from qiskit_magic.analysis.exact._transfer import transfer_program
@@ -19,9 +20,7 @@ ACCEPTANCE, BLOCK, MEAN = -3, -2, -1
 MAX_COST = 5e9
 """The products of table entries, or as much other work, allowed for a value."""
 MAX_SERIES_PRODUCTS = 7e8
-SERIES_WEIGHT = 30
-"""How much slower a product is for a series than for a value."""
-QUICK_COST = 5e6
+QUICK_COST, QUICK_PRODUCTS = 3e7, 5e6
 
 NARROW_OUTPUTS = {True: 20, False: 8}
 """The output qubits whose block error is worth a minute's work: classical, and not."""
@@ -69,7 +68,9 @@ class Exact:
     def is_quick(self, quantity: int) -> bool:
         """Whether its series takes no more than a second or so."""
         parts = self._pair(quantity)
-        return parts is not None and max(p.sums.cost for p in parts) <= QUICK_COST
+        return parts is not None and all(
+            p.sums.cost <= QUICK_COST and p.sums.products <= QUICK_PRODUCTS for p in parts
+        )
 
     def series(self, quantity: int, terms: int) -> list[Fraction]:
         """The coefficients of ε^0 … ε^(terms − 1)."""
@@ -139,7 +140,9 @@ class Elimination:
 
     def pair(self, quantity: int) -> _Pair | None:
         if quantity == ACCEPTANCE:
-            return self._accepted and (self._accepted, self._accepted)
+            single = self._states == self._width == 1 and self._every_state
+            accepted = single[0] if single else self._accepted
+            return accepted and (accepted, accepted)
         if self._states == 1 and self._width > 3:
             return self._block
         if self._states == 1 or quantity == MEAN:
@@ -177,14 +180,14 @@ class Elimination:
         matrix = self._matrix
         is_narrow = matrix.num_outputs <= NARROW_OUTPUTS[True] or matrix.num_rows <= 28
         all_rows = SiteMatrix(matrix.columns, 0, matrix.groups)
-        budget = SERIES_WEIGHT * (MAX_SERIES_PRODUCTS if is_narrow else 2e7)
-        sums = self._sums(all_rows, [0], budget, SERIES_WEIGHT)
+        budget = UNCOMPILED * (MAX_SERIES_PRODUCTS if is_narrow else 2e7)
+        sums = self._sums(all_rows, [0], budget, for_series=True)
         return (self._accepted, _Probability(sums, [0])) if sums and self._accepted else None
 
     def _sums(
-        self, matrix: SiteMatrix, words: Sequence[int], budget: float, weight: float = 1
+        self, matrix: SiteMatrix, words: Sequence[int], budget: float, for_series: bool = False
     ) -> Sums | None:
-        tree = cheapest_tree(matrix, self._fixed, words, budget, weight)
+        tree = cheapest_tree(matrix, self._fixed, words, budget, for_series)
         return tree and TreeSums(*tree, words, self._progress)
 
 

@@ -26,8 +26,12 @@ MAX_SUM_BITS = 34
 MAX_CELLS = 5000
 """A listing counts words by their weight among the sites of each rate, in this many cells."""
 
+UNCOMPILED = 30
+"""How much slower a product is in a series, or in a sum too small to be compiled."""
+
+_SMALL_STEP = 2e5
 _WORDS_PER_PRODUCT = 8
-_STEP_COST = 3000
+_STEP_COST = 10_000
 _POLYNOMIAL_COST = 100
 
 
@@ -78,7 +82,7 @@ class Product:
         matrix: Its check rows are the variables, and its outputs are carried along.
         fixed: The rates that do not follow ε.
         words: The sets of output rows that will be added to the terms, as integers.
-        weight: The cost of one product of table entries. It is high if a series may be wanted.
+        for_series: Whether large products are to be costed for a series, which is not compiled.
     """
 
     def __init__(
@@ -86,9 +90,9 @@ class Product:
         matrix: SiteMatrix,
         fixed: Mapping[int, float],
         words: Sequence[int],
-        weight: float = 1,
+        for_series: bool = False,
     ) -> None:
-        self.matrix, self.fixed, self.weight = matrix, fixed, weight
+        self.matrix, self.fixed, self.for_series = matrix, fixed, for_series
         wanted = list(ones(functools.reduce(int.__or__, words)))
         self.channels = sum(map(bool, words)) / max(1, len(wanted))
         noisy = [site for site in range(len(matrix.columns)) if fixed.get(site) != 0]
@@ -133,9 +137,9 @@ class Product:
         own = math.inf
         if span <= MAX_SUM_BITS and len(forms) <= MAX_TABLE_BITS:
             own = len(parts) * self._tables(marked) * 2.0**span
-        cost = self.weight * own + sum(
-            part.cost + _STEP_COST + 20 * self._tables(marked) for part in parts
-        )
+        slow = own if self.for_series else min(own, _SMALL_STEP)
+        cost = own + UNCOMPILED * slow
+        cost += sum(part.cost + _STEP_COST + 20 * self._tables(marked) for part in parts)
         if (listing := self._listing_cost(len(forms), rank, rates, marked)) <= cost:
             return Factor(forms, parts, (), True, rank, rates, marked, listing, 0)
         products = own + sum(part.products for part in parts)

@@ -14,9 +14,11 @@ import numpy as np
 from flint import arb, arb_poly, ctx
 
 from qiskit_magic._base import SizeLimitError
-from qiskit_magic.analysis.exact._steps import Indices, Join, Listing, spanned
+from qiskit_magic.analysis.exact._listing import Indices, Listing
+from qiskit_magic.analysis.exact._steps import Join, spanned
 
-MAX_LIMBS = 200
+_LIMBS = (5, 6, 8, 12, 18, 27, 44, 70, 120, 200)
+"""The lengths of a number. They are few, since each is compiled on its own."""
 _LIMBS_AT_ONCE = 1 << 27
 """In the tables of one step. Channels go in batches that keep to this."""
 
@@ -27,9 +29,9 @@ def enclose(
     """A ball round the value in each channel of the last step, good to about 2^−bits."""
     from qiskit_magic.analysis.exact._kernels import LIMB_BITS
 
-    if (limbs := -(-bits // LIMB_BITS)) > MAX_LIMBS:
+    if not (limbs := next((count for count in _LIMBS if count * LIMB_BITS >= bits), 0)):
         raise SizeLimitError(
-            f"at eps = {eps:g} this protocol needs more than {MAX_LIMBS * LIMB_BITS} bits of "
+            f"at eps = {eps:g} this protocol needs more than {_LIMBS[-1] * LIMB_BITS} bits of "
             "precision, since almost no run is accepted; use a lower eps"
         )
     joins = [step for step in steps if isinstance(step, Join)]

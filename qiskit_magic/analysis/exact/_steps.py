@@ -1,49 +1,17 @@
 """A tree of factors worked out as steps on tables, whatever the arithmetic of their entries."""
 
-import functools
 import itertools
-import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
-from numpy.typing import NDArray
 
-from qiskit_magic.algebra import coset_enumerators, dot, from_ints, ones
+from qiskit_magic.algebra import dot, ones
 from qiskit_magic.analysis.exact._factors import Factor, Product
+from qiskit_magic.analysis.exact._listing import Indices, Listing
 
-Indices = NDArray[np.int64]
-
-_LONG_BITS = 20
-
-
-@dataclass(frozen=True)
-class Listing:
-    """A table for each channel, whose entries are polynomials in x = 1 − 2ε.
-
-    An entry is the mean of Π x_j over a coset of the sites' code. The words here have a bit for
-    each site.
-    """
-
-    rates: tuple[float | None, ...]
-    summed: tuple[int, ...]
-    kept: tuple[int, ...]
-    offsets: tuple[int, ...]
-
-    def tables(self, progress: Callable[[int, int], None]) -> tuple[Indices, list[Any]]:
-        """For each channel and index the number of its polynomial, and those polynomials."""
-        if not (found := _memo(self)):
-            found.append(_tables(self, progress))
-        return found[0]
-
-
-@functools.lru_cache(maxsize=256)
-def _memo(_: Listing) -> list[tuple[Indices, list[Any]]]:
-    """Where a listing's tables are kept, since many checks and protocols have the same."""
-    return []
+_PAIRING_BITS = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,31 +123,3 @@ def _split(words: Sequence[int], widths: list[int]) -> Indices:
     fields = list(zip(itertools.accumulate(widths, initial=0), widths, strict=False))
     rows = [[word >> start & (1 << width) - 1 for start, width in fields] for word in words]
     return np.array(rows, dtype=np.int64).reshape(len(words), len(widths))
-
-
-def _tables(listing: Listing, progress: Callable[[int, int], None]) -> tuple[Indices, list[Any]]:
-    if not listing.rates:
-        return np.zeros((1, 1), dtype=np.int64), [fmpq_poly([1])]
-    counts = Counter(listing.rates)
-    free = counts.pop(None, 0) + 1
-    sizes = [free, *(count + 1 for count in counts.values())]
-    costs = {rate: math.prod(sizes[:i]) for i, rate in enumerate([None, *counts])}
-    scales = [fmpq(1, 1 << len(listing.summed))]
-    for rate, count in counts.items():
-        x = 1 - 2 * fmpq(*float(rate or 0).as_integer_ratio())
-        scales = [scale * x**power for power in range(count + 1) for scale in scales]
-    width, known, tables = len(listing.rates), dict[bytes, int](), []
-    summed, kept = from_ints(list(listing.summed), width), from_ints(list(listing.kept), width)
-    weights = np.array([costs[rate] for rate in listing.rates])
-    for offset in from_ints(list(listing.offsets), width):
-        labels, enumerators = coset_enumerators(summed, kept, offset, weights)
-        numbers = [known.setdefault(row.tobytes(), len(known)) for row in enumerators]
-        tables.append(np.array(numbers)[labels])
-        if len(summed) + len(kept) > _LONG_BITS:
-            progress(len(tables), len(listing.offsets))
-    polynomials = []
-    for key in known:
-        rows = np.frombuffer(key, dtype=np.int64).reshape(-1, free)
-        used = np.flatnonzero(rows.any(axis=1))
-        polynomials.append(sum(fmpq_poly(rows[i].tolist()) * scales[i] for i in used))
-    return np.array(tables), polynomials

@@ -10,8 +10,9 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from qiskit_magic.analysis.exact._factors import Factor, Product
 from qiskit_magic.analysis.exact._fixed_point import enclose
+from qiskit_magic.analysis.exact._listing import Listing
 from qiskit_magic.analysis.exact._program import Nodes, Program
-from qiskit_magic.analysis.exact._steps import Join, Listing, spanned, steps_of
+from qiskit_magic.analysis.exact._steps import Join, spanned, steps_of
 
 UNDERFLOW_BITS = 1100
 COMPILED_PRODUCTS = 4e6
@@ -25,7 +26,7 @@ class Sums:
 
     Attributes:
         products: About how many operations the program records.
-        cost: The same, with the work of making its polynomials added.
+        cost: All of its work, in compiled products.
     """
 
     def __init__(self, record: Callable[[], Program], products: float, cost: float) -> None:
@@ -81,9 +82,7 @@ class TreeSums(Sums):
         words: Sequence[int],
         progress: Callable[[int, int], None],
     ) -> None:
-        super().__init__(
-            self._recorded, root.products, root.cost - (product.weight - 1) * root.products
-        )
+        super().__init__(self._recorded, root.products, root.cost)
         self._tree, self._progress = (product, root, words), progress
         self._is_compiled = root.products > COMPILED_PRODUCTS
 

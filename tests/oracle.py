@@ -1,7 +1,6 @@
 """Routes to the truth that use stock Qiskit and Aer alone, and seeded random protocols."""
 
 import itertools
-import re
 
 import numpy as np
 from qiskit.circuit.library import UnitaryGate
@@ -36,8 +35,8 @@ def accepted_outcomes(
     rates = [eps if rate is None else rate for rate in (eps, state_error, rotation_error)]
     faults, site = _faults(*rates), None
     for instruction in circuit.data:
-        if instruction.name == "barrier" and instruction.label:
-            site = int(re.search(r"\d+", instruction.label)[0])
+        if (instruction.label or "").startswith("site_"):
+            site = int(instruction.label.removeprefix("site_"))
         if instruction.label in faults and site in site_errors:
             gate = instruction.operation.to_mutable()
             gate.label = f"site {site}"

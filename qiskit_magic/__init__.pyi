@@ -27,6 +27,7 @@ from .catalogue import multilevel_protocol as multilevel_protocol
 from .circuits import Fault as Fault
 from .circuits import FenceSites as FenceSites
 from .circuits import find_sites as find_sites
+from .circuits import mark_sites as mark_sites
 from .circuits import with_faults as with_faults
 from .codes import InnerCode as InnerCode
 from .codes import OuterCode as OuterCode

@@ -8,7 +8,7 @@ from qiskit_magic.aer import _simulator
 from qiskit_magic.aer._channels import Axial, Noise
 from qiskit_magic.aer._experiment import Experiment, output_qubits
 from qiskit_magic.aer._merged import merged_circuit
-from qiskit_magic.aer._output_qubits import find_outputs
+from qiskit_magic.aer._output_qubits import find_outputs, find_turned_outputs
 from qiskit_magic.aer._random_angles import Trajectories
 from qiskit_magic.aer._statevector_shots import run_shots
 from qiskit_magic.circuits import Site, read, site_numbers
@@ -81,6 +81,8 @@ def given_experiment(
             f"circuit must have each of the {expected} sites of {protocol.name} between its "
             f"labelled barriers, once unless it has control flow, and has {len(found)} sites; "
             "make it from this protocol's circuit, and keep the barriers"
+            + ", or mark its plain T gates with mark_sites(circuit)"
+            * (not found)
         )
     if layout.check_bits(compact=True) and "check" not in sizes:
         raise MagicError("circuit must have the register 'check' that the protocol's circuit has")
@@ -90,6 +92,9 @@ def given_experiment(
         stated = output_qubits(layout, circuit)
         if outputs := find_outputs(experiment, layout, stated, device):
             experiment = experiment.with_readout(layout, outputs)
+        elif turned := find_turned_outputs(experiment, layout, device):
+            experiment = experiment.with_readout(layout, list(turned), turned)
+            notes.append(f"The outputs are on qubits {list(turned)}, each |H⟩ up to a Clifford.")
         if outputs and outputs != stated:
             notes.append(f"The outputs were found on qubits {outputs}, which no layout states.")
     written = {bit for step in experiment.all_steps for bit in step.clbits}

@@ -1,7 +1,7 @@
 """A protocol's circuit for simulation: its sites found, its idle qubits dropped."""
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
@@ -50,9 +50,16 @@ class Experiment:
             _less_last_delays(steps), tuple(circuit.cregs), (*circuit.clbits, *reading.scratch)
         )
 
-    def with_readout(self, layout: Layout, outputs: Sequence[int]) -> "Experiment":
-        """With an ideal readout of these qubits into a new register ``out``."""
+    def with_readout(
+        self,
+        layout: Layout,
+        outputs: Sequence[int],
+        turns: Mapping[int, QuantumCircuit] | None = None,
+    ) -> "Experiment":
+        """With an ideal readout of these qubits, after any turn of each, into a new ``out``."""
         out, steps = ClassicalRegister(layout.num_outputs, "out"), list[Step]()
+        for qubit, turn in (turns or {}).items():
+            steps += read(turn, qubits=[qubit]).steps
         undo = layout.target.circuit().inverse()
         for state in range(layout.num_states):
             steps += read(undo, qubits=[outputs[q] for q in layout.state_qubits(state)]).steps

@@ -167,7 +167,7 @@ def _warn_of_lost_noise(name: str, flat: PlainRun) -> None:
     if flat.spoilt:
         trouble = f"{flat.spoilt} sites of the circuit {name!r} are no longer one labelled gate"
     elif not flat.sites:
-        trouble = f"the circuit {name!r} has no noisy site"
+        trouble = f"the circuit {name!r} has no noisy site (mark_sites(circuit) marks its T gates)"
     else:
         return
     warnings.warn(

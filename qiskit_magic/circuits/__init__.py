@@ -1,6 +1,7 @@
 """Layouts to circuits and back: the circuit forms, and the one reader that every engine uses.
 
-Public: `FenceSites`, `find_sites`, `Fault`, `with_faults`.
+It also reads and writes circuit files. Public: `FenceSites`, `find_sites`, `mark_sites`,
+`Fault`, `with_faults`.
 
 It uses model and what that uses.
 """
@@ -16,10 +17,14 @@ from qiskit_magic.circuits._blocks import (
 )
 from qiskit_magic.circuits._compact import CompactBuilder
 from qiskit_magic.circuits._conditions import Formula, evaluate
+from qiskit_magic.circuits._derivation import derive
 from qiskit_magic.circuits._encoded import EncodedBuilder, UnalignedBuilder
 from qiskit_magic.circuits._faults import Fault, with_faults
 from qiskit_magic.circuits._fences import FenceSites, fenced, find_sites
+from qiskit_magic.circuits._files import QPY_START, parse_circuit, qpy_bytes
 from qiskit_magic.circuits._forms import FORMS
+from qiskit_magic.circuits._marking import mark_sites
+from qiskit_magic.circuits._qasm import from_qasm, is_qasm, qasm_text
 from qiskit_magic.circuits._reader import Reading, read
 from qiskit_magic.circuits._site_steps import (
     check_labels,
@@ -45,6 +50,7 @@ __all__ = [
     "CHECK",
     "FORMS",
     "INPUT",
+    "QPY_START",
     "READOUT",
     "ROTATIONS",
     "Assign",
@@ -62,12 +68,19 @@ __all__ = [
     "Steps",
     "UnalignedBuilder",
     "check_labels",
+    "derive",
     "described",
     "evaluate",
     "fenced",
     "find_sites",
+    "from_qasm",
     "gates_of",
     "input_gates",
+    "is_qasm",
+    "mark_sites",
+    "parse_circuit",
+    "qasm_text",
+    "qpy_bytes",
     "read",
     "rewritten",
     "site_numbers",

@@ -12,6 +12,7 @@ import typer
 import qiskit_magic
 from qiskit_magic._base import MagicError, readable
 from qiskit_magic.cli import _commands
+from qiskit_magic.cli._output import tell
 
 
 def _version(wanted: bool) -> None:
@@ -49,11 +50,7 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def _warn(message: Warning | str, *_: object, **__: object) -> None:
-    _tell(f"warning: {message}")
-
-
-def _tell(message: str) -> None:
-    print(readable(message, getattr(sys.stderr, "encoding", None)), file=sys.stderr)
+    tell(f"warning: {message}")
 
 
 def main(args: Sequence[str] | None = None) -> None:
@@ -67,5 +64,5 @@ def main(args: Sequence[str] | None = None) -> None:
             warnings.showwarning = _warn
             _build()(args=args, prog_name="qiskit-magic")
     except (MagicError, ImportError, OSError, MemoryError) as error:
-        _tell(f"error: {str(error) or 'out of memory'}")
+        tell(f"error: {str(error) or 'out of memory'}")
         raise SystemExit(1) from None

@@ -2,23 +2,26 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from qiskit_magic._base import MagicError, validate
+from qiskit_magic.cli._output import tell
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from qiskit_magic.protocols import Protocol
 
-ProtocolName = Annotated[
-    str | None,
-    typer.Argument(
-        metavar="PROTOCOL", help="A name or alias from `qiskit-magic list`, or a saved file."
-    ),
-]
+PROTOCOL_HELP = (
+    "A name from `qiskit-magic list`, or a file: a saved protocol, a triorthogonal matrix, a "
+    "rotation list, a catalogue, OpenQASM or QPY. Options follow a file's name, as in "
+    "FILE:row=63.11.3, :outputs=4, :t_count=15, :layout=rotations or :separated."
+)
+_FILE_OPTION = re.compile(r"(.+):(\w+=[^:]*|separated)", re.DOTALL)
+
+ProtocolName = Annotated[str | None, typer.Argument(metavar="PROTOCOL", help=PROTOCOL_HELP)]
 InnerFile = Annotated[
     Path | None, typer.Option("--inner", help="An inner code file, in place of PROTOCOL.")
 ]
@@ -94,7 +97,44 @@ def resolve_protocol(
             "give either a protocol's name or file, or both --inner and --outer; "
             "`qiskit-magic list` shows the names"
         )
-    path = Path(name)
+    file, options = split_options(name)
+    path = Path(file)
     if name not in NAMES and (path.exists() or path.suffix or len(path.parts) > 1):
-        return Protocol.load(path)
+        return _from_file(path, options)
     return get_protocol(name)
+
+
+def split_options(name: str) -> tuple[str, dict[str, Any]]:
+    """A file's name, and the options that follow it. A file that has the whole name wins."""
+    options: dict[str, Any] = {}
+    while (match := _FILE_OPTION.fullmatch(name)) and not Path(name).exists():
+        name, (key, _, text) = match[1], match[2].partition("=")
+        if key in options or key not in ("row", "outputs", "t_count", "layout", "separated"):
+            raise MagicError(
+                f"a file takes the options row=, outputs=, t_count=, layout= and separated, once "
+                f"each; got {match[2]!r:.40}"
+            )
+        if re.fullmatch("[0-9]{1,9}", text) or key != "outputs":
+            options[key] = int(text) if re.fullmatch("[0-9]{1,9}", text) else text
+        elif re.fullmatch(r"\[?( *[0-9]{1,9} *,)* *[0-9]{0,9} *\]?", text):
+            options[key] = [int(word) for word in re.findall("[0-9]+", text)]
+        else:
+            raise MagicError(f"outputs must be a number, or a list such as 0,2; got {text!r:.40}")
+        if key == "separated" and match[2] != key:
+            raise MagicError("separated takes no value")
+    return name, options
+
+
+def _from_file(path: Path, options: dict[str, Any]) -> "Protocol":
+    """Say on standard error what was read, so that JSON output stays JSON."""
+    from qiskit_magic.protocols import SEPARATE_HINT, Protocol, as_layout, origin_of, renamed
+
+    is_separated = options.pop("separated", None) is not None
+    protocol = Protocol.from_file(path, **options)
+    if origin := origin_of(protocol):
+        tell(f"read {path} as {origin}")
+    if is_separated:
+        protocol = protocol.separated()
+    elif (apart := as_layout(protocol).separated) != as_layout(protocol):
+        tell(f"note: the outputs are {apart.contents} up to a Clifford; {SEPARATE_HINT}")
+    return renamed(protocol, protocol.name)

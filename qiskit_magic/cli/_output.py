@@ -3,6 +3,7 @@
 import contextlib
 import json
 import math
+import sys
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
@@ -30,6 +31,11 @@ def emit(as_json: bool, data: Any, *tables: object) -> None:
     """Print ``data`` as JSON, or else the tables."""
     text = json.dumps(_plain(data), indent=2) if as_json else "\n\n".join(map(str, tables))
     print(readable(text))
+
+
+def tell(message: str) -> None:
+    """Print a line on standard error."""
+    print(readable(message, getattr(sys.stderr, "encoding", None)), file=sys.stderr)
 
 
 @contextlib.contextmanager

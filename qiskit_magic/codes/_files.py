@@ -100,6 +100,11 @@ def _with_halves_joined(content: Content) -> Content:
     return dataclasses.replace(content, blocks=[paulis])
 
 
+def parse_matrices(path: StrPath, data: bytes) -> list[Block]:
+    """The matrices in the bytes of a file. Only its suffix is taken from ``path``."""
+    return _with_halves_joined(_parse(path, data)).blocks
+
+
 @contextlib.contextmanager
 def reading(path: StrPath, *, quantum: bool = True) -> Iterator[Content]:
     """Yield what a file holds, and put its name in front of any error."""

@@ -8,23 +8,41 @@ It uses _base, algebra, synthesis, codes.
 
 from qiskit_magic.model._check import Check
 from qiskit_magic.model._check_layout import MAX_OUTPUTS, CheckLayout
-from qiskit_magic.model._json import from_data, read_layout, to_data, write_layout
+from qiskit_magic.model._factors import radical
+from qiskit_magic.model._inference import (
+    Found,
+    Wires,
+    of_css_code,
+    of_generator,
+    of_matrix,
+    option,
+    wire_indices,
+)
+from qiskit_magic.model._json import FORMAT, from_data, read_layout, to_data, write_layout
 from qiskit_magic.model._layout import Layout
 from qiskit_magic.model._outputs import Outputs, measured_sides, pair_errors
 from qiskit_magic.model._rotation_layout import RotationLayout
-from qiskit_magic.model._rotations import check_size, correction, triorthogonal_columns
+from qiskit_magic.model._rotations import (
+    check_size,
+    checked_columns,
+    correction,
+    to_columns,
+    triorthogonal_columns,
+)
 from qiskit_magic.model._routine import Effect, Routine
 from qiskit_magic.model._site_matrix import Columns, SiteMatrix
 from qiskit_magic.model._states import H_STATE, MagicState, is_clifford, pauli
 from qiskit_magic.model._target import Target, as_target, input_state
 
 __all__ = [
+    "FORMAT",
     "H_STATE",
     "MAX_OUTPUTS",
     "Check",
     "CheckLayout",
     "Columns",
     "Effect",
+    "Found",
     "Layout",
     "MagicState",
     "Outputs",
@@ -32,17 +50,26 @@ __all__ = [
     "Routine",
     "SiteMatrix",
     "Target",
+    "Wires",
     "as_target",
     "check_size",
+    "checked_columns",
     "correction",
     "from_data",
     "input_state",
     "is_clifford",
     "measured_sides",
+    "of_css_code",
+    "of_generator",
+    "of_matrix",
+    "option",
     "pair_errors",
     "pauli",
+    "radical",
     "read_layout",
+    "to_columns",
     "to_data",
     "triorthogonal_columns",
+    "wire_indices",
     "write_layout",
 ]

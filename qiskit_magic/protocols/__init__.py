@@ -1,11 +1,20 @@
 """`Protocol`, the user's handle on a layout: its constructors, its sizes and its circuits.
 
-Other packages get the layout with `as_layout`. Public: `Protocol`.
+Other packages get the layout with `as_layout`, and every row of a catalogue file with
+`protocols_in`. Public: `Protocol`.
 
 It uses circuits, model and what those use.
 """
 
-from qiskit_magic.protocols._protocol import SEPARATE_HINT, Protocol, as_layout, rates_for, renamed
+from qiskit_magic.protocols._protocol import (
+    SEPARATE_HINT,
+    Protocol,
+    as_layout,
+    origin_of,
+    protocols_in,
+    rates_for,
+    renamed,
+)
 from qiskit_magic.protocols._rates import fixed_rates, site_rates
 
 __all__ = [
@@ -13,6 +22,8 @@ __all__ = [
     "Protocol",
     "as_layout",
     "fixed_rates",
+    "origin_of",
+    "protocols_in",
     "rates_for",
     "renamed",
     "site_rates",

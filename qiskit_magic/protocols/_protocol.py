@@ -1,6 +1,7 @@
 """A distillation protocol: the one description behind circuits, analysis and samples."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,12 @@ from qiskit_magic._base import (
     validate,
 )
 from qiskit_magic.algebra import binary_matrix
-from qiskit_magic.circuits import FORMS
+from qiskit_magic.circuits import FORMS, derive
 from qiskit_magic.codes import InnerCode, OuterCode
 from qiskit_magic.model import (
     Check,
     CheckLayout,
+    Found,
     Layout,
     RotationLayout,
     Target,
@@ -32,6 +34,7 @@ from qiskit_magic.model import (
     triorthogonal_columns,
     write_layout,
 )
+from qiskit_magic.protocols._files import Options, ProtocolFile
 
 MAX_CIRCUIT_SITES = 1_000_000
 
@@ -62,6 +65,7 @@ class Protocol(Reportable):
 
     _layout: Layout
     _name: str
+    _origin = ""
 
     def __init__(
         self,
@@ -78,6 +82,12 @@ class Protocol(Reportable):
     def _of(cls, layout: Layout, name: str | None) -> "Protocol":
         protocol = cls.__new__(cls)
         protocol._fill(layout, name)
+        return protocol
+
+    @classmethod
+    def _of_found(cls, found: Found, name: str | None) -> "Protocol":
+        protocol = cls._of(found.layout, found.name if name is None else name)
+        protocol._origin = found.note
         return protocol
 
     def _fill(self, layout: Layout, name: str | None) -> None:
@@ -134,6 +144,63 @@ class Protocol(Reportable):
         """Bravyi and Haah's protocol: rows of odd weight are outputs, and the others checks."""
         columns, outputs = triorthogonal_columns(binary_matrix("matrix", matrix))
         return cls.from_rotations(columns, outputs, name=name)
+
+    @classmethod
+    def from_circuit(
+        cls,
+        circuit: QuantumCircuit,
+        *,
+        outputs: int | Iterable[int] | None = None,
+        t_count: int | None = None,
+        name: str | None = None,
+    ) -> "Protocol":
+        """The rotation list of a Clifford+T circuit whose measurements are post-selected.
+
+        Site j is the circuit's j-th T gate, unless it has numbered sites. The T gates must
+        commute once the Cliffords are moved past them, and each check must be certain without
+        noise. The outputs come in the frame of `separated`. Printing the protocol shows what was
+        taken for what.
+
+        Args:
+            circuit: It may have measurements in mid-circuit, resets, and a readout of its own.
+            outputs: The output qubits, or their number if they come first. By default they are
+                those measured into a register ``out``, or else those that end unmeasured.
+            t_count: How many T gates come before the readout, if that cannot be told.
+            name: What tables call the protocol.
+
+        >>> from qiskit_magic import get_protocol
+        >>> Protocol.from_circuit(get_protocol("7").circuit())
+        <Protocol '15-to-1': 15 T to 1 H>
+        """
+        return cls._of_found(derive(circuit, outputs, t_count), name)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: StrPath,
+        *,
+        row: str | int | None = None,
+        outputs: int | Iterable[int] | None = None,
+        t_count: int | None = None,
+        layout: str | None = None,
+        name: str | None = None,
+    ) -> "Protocol":
+        """Read a saved protocol, a triorthogonal matrix, a rotation list, a catalogue or a circuit.
+
+        The content decides the format. Printing the protocol shows what was read, and a file that
+        can be read in several ways is refused with the name of the option that settles it.
+
+        Args:
+            path: The file.
+            row: The row of a catalogue: its name, the start of that up to a dot, or its position.
+            outputs: The output rows, wires or qubits, or their number if they come first. For a
+                matrix of checks alone, how many outputs to add.
+            t_count: For a circuit, as in `from_circuit`.
+            layout: "matrix" if each line is a wire, "rotations" if each is a rotation, and
+                "generator" if the lines are sums of wires, outputs and checks mixed.
+            name: What tables call the protocol.
+        """
+        return cls._of_found(ProtocolFile(path).one(Options(row, outputs, t_count, layout)), name)
 
     @property
     def name(self) -> str:
@@ -302,7 +369,8 @@ class Protocol(Reportable):
             ("checks", len(self.checks)),
             ("parity rotations", len(self.rotations)),
         ]
-        return Table(f"Protocol {self.name}", [row for row in rows if row[1]])
+        notes = [f"Read as {self._origin}."] * bool(self._origin)
+        return Table(f"Protocol {self.name}", [row for row in rows if row[1]], notes=notes)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Protocol) and self._layout == other._layout
@@ -316,6 +384,27 @@ class Protocol(Reportable):
 
 def _plain_name(layout: Layout) -> str:
     return f"{layout.t_count}-to-{layout.num_states}"
+
+
+def protocols_in(path: StrPath) -> Iterator[Protocol]:
+    """Every row of a catalogue file, or the one protocol of any other file.
+
+    Rows past the size limits of a rotation list are left out, with one warning at the end.
+    """
+    too_large: list[str] = []
+    for found in ProtocolFile(path).each(too_large):
+        yield Protocol._of_found(found, None)
+    if too_large:
+        warnings.warn(
+            f"{path}: {len(too_large)} rows, the first of them {too_large[0]}, are past the size "
+            "limits of a rotation list and were left out",
+            stacklevel=2,
+        )
+
+
+def origin_of(protocol: Protocol) -> str:
+    """What a file or circuit was read as. It is empty for any other protocol."""
+    return protocol._origin
 
 
 def renamed(protocol: Protocol, name: str) -> Protocol:

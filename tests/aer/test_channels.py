@@ -244,12 +244,14 @@ def test_a_circuit_that_does_not_suit_is_refused(line):
     model, own = noise.NoiseModel.from_backend(backend), STEANE.circuit("compact")
     unfenced = own.copy_empty_like()
     unfenced.data = [i for i in own.data if i.name != "barrier"]
+    overturned = STEANE.circuit(readout=False)
+    overturned.ry(0.1, 0)
     for options, message in [
         ({"circuit": "compact"}, "must be a QuantumCircuit"),
         ({"circuit": own, "form": "compact"}, "not both"),
         ({"circuit": unfenced}, "has 0 sites"),
         ({"circuit": PAIR.circuit()}, "has 18 sites"),
-        ({"circuit": STEANE.circuit(readout=False, output="T")}, "without noise"),
+        ({"circuit": overturned}, "without noise"),
         ({"backend_noise": model}, "particular qubits"),
         ({"backend_noise": model, "circuit": own}, "has no h"),
         ({"backend_noise": model, "circuit": routed(STEANE, line, 0)}, "has no cz on qubits"),

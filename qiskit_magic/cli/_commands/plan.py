@@ -30,7 +30,7 @@ def command(
     protocol: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="PROTOCOL", help="A catalogue name or saved file to try too; repeatable."
+            metavar="PROTOCOL", help="A name or file to try too, as analyze takes it; repeatable."
         ),
     ] = None,
     built_in: Annotated[bool, typer.Option(help="Try the catalogue and the families.")] = True,

@@ -55,6 +55,8 @@ def command(
         steps = Table("Rotations", wires, ("site", "wires"))
     data = json_of(protocol) | {"checks": checks, "rotations": protocol.rotations}
     data["input_sites"] = list(inputs)
+    layout = as_layout(protocol)
+    data["state_qubits"] = [list(layout.state_qubits(s)) for s in range(layout.num_states)]
     emit(as_json, data, protocol, steps)
 
 

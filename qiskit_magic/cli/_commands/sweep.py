@@ -7,6 +7,7 @@ import typer
 
 from qiskit_magic._base import MagicError, json_of, validate
 from qiskit_magic.cli._arguments import (
+    PROTOCOL_HELP,
     InnerFile,
     OuterFile,
     RotationError,
@@ -22,9 +23,7 @@ _MAX_RATES = 10_000
 def command(
     names: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="PROTOCOL", help="Names or aliases from `qiskit-magic list`, or saved files."
-        ),
+        typer.Argument(metavar="PROTOCOL", help=PROTOCOL_HELP),
     ] = None,
     inner: InnerFile = None,
     outer: OuterFile = None,

@@ -1,0 +1,96 @@
+"""One gate as a Clifford, after at most one rotation by π/4."""
+
+import functools
+import itertools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from qiskit.circuit import Gate
+from qiskit.circuit.exceptions import CircuitError
+
+from qiskit_magic.model import pauli
+
+_ROUNDING = 1e-6
+"""So that an angle may be written as 0.785398."""
+
+_AXES = {"z": (0, 1), "y": (1, 1), "x": (1, 0)}
+
+
+class Pauli(NamedTuple):
+    """i^phase · X^x · Z^z, with a bit of x and of z for each qubit."""
+
+    x: int = 0
+    z: int = 0
+    phase: int = 0
+
+    def times(self, other: "Pauli") -> "Pauli":
+        """The product, in this order."""
+        phase = self.phase + other.phase + 2 * (self.z & other.x).bit_count()
+        return Pauli(self.x ^ other.x, self.z ^ other.z, phase % 4)
+
+    def anticommutes(self, other: "Pauli") -> int:
+        """1 if the two anticommute, and else 0."""
+        return (self.x & other.z ^ self.z & other.x).bit_count() & 1
+
+
+class Split(NamedTuple):
+    """A gate as exp(−iπ·sign·σ/8) about an axis, if it has one, and then a Clifford C."""
+
+    axis: str
+    sign: int
+    clifford: Any
+    """The matrix of C."""
+    images: tuple[Pauli, ...]
+    """C†·P·C for X and Z on its first qubit, and then on its second."""
+
+    @property
+    def generator(self) -> Pauli:
+        """sign·σ."""
+        x, z = _AXES[self.axis]
+        return Pauli(x, z, (x * z + 1 - self.sign) % 4)
+
+
+def split(operation: Any) -> Split | None:
+    """A Clifford on one or two qubits, or a one-qubit gate that takes one T. Otherwise None."""
+    if not isinstance(operation, Gate) or not 0 < operation.num_qubits < 3:
+        return None
+    try:
+        matrix = np.asarray(operation.to_matrix(), dtype=complex)
+    except (CircuitError, TypeError, ValueError, OverflowError):  # opaque, unbound or infinite
+        return None
+    return _split(matrix.tobytes(), operation.num_qubits)
+
+
+@functools.lru_cache(maxsize=1024)
+def _split(entries: bytes, width: int) -> Split | None:
+    matrix = np.frombuffer(entries, dtype=complex).reshape(1 << width, -1)
+    if images := _images(matrix, width):
+        return Split("", 0, matrix, images)
+    found = []
+    for (axis, bits), sign in itertools.product(_AXES.items(), (1, -1)) if width == 1 else ():
+        undone = math.cos(math.pi / 8) * np.eye(2) + 1j * sign * math.sin(math.pi / 8) * pauli(
+            *bits, 1
+        )
+        if images := _images(rest := matrix @ undone, 1):
+            found.append(Split(axis, sign, rest, images))
+    return max(found, key=lambda found: abs(found.clifford.trace()), default=None)
+
+
+def _images(matrix: Any, width: int) -> tuple[Pauli, ...]:
+    """Empty if the matrix is no Clifford."""
+    basis, images = _basis(width), []
+    for bits in (bits for q in range(width) for bits in ((1 << q, 0), (0, 1 << q))):
+        image = matrix.conj().T @ basis[bits] @ matrix
+        weights = {key: np.vdot(p, image) / len(p) for key, p in basis.items()}
+        large = [key for key, weight in weights.items() if not abs(weight) < _ROUNDING]
+        if len(large) != 1:
+            return ()
+        images.append(Pauli(*large[0], round(np.angle(weights[large[0]]) / (math.pi / 2)) % 4))
+    return tuple(images)
+
+
+@functools.cache
+def _basis(width: int) -> dict[tuple[int, int], Any]:
+    pairs = itertools.product(range(1 << width), repeat=2)
+    return {(x, z): pauli(x, 0, width) @ pauli(0, z, width) for x, z in pairs}

@@ -1,0 +1,65 @@
+"""The bytes of a circuit's file: OpenQASM 2, OpenQASM 3 or QPY."""
+
+import hashlib
+import io
+import struct
+
+from qiskit import QuantumCircuit, qpy
+from qiskit.exceptions import QiskitError
+
+from qiskit_magic._base import MagicError, SizeLimitError
+from qiskit_magic.circuits._qasm import MAX_BITS, from_qasm, parsing, reason
+from qiskit_magic.codes import decode_text
+
+QPY_START = b"QISKIT"
+
+_SEAL = b"qiskit-magic sha256 "
+"""QPY has no checksum, so one follows the data, where Qiskit's reader does not look."""
+
+
+def qpy_bytes(circuit: QuantumCircuit) -> bytes:
+    """A circuit as QPY, with a checksum."""
+    buffer = io.BytesIO()
+    try:
+        qpy.dump(circuit, buffer)
+    except (QiskitError, TypeError) as error:  # metadata goes through JSON
+        raise MagicError(f"QPY cannot hold this circuit: {reason(error)}") from error
+    return buffer.getvalue() + _SEAL + hashlib.sha256(buffer.getvalue()).digest()
+
+
+def parse_circuit(data: bytes) -> QuantumCircuit:
+    """The circuit in a file of any of the formats, with the noisy sites restored."""
+    return _from_qpy(data) if data.startswith(QPY_START) else from_qasm(_text(data))
+
+
+def _text(data: bytes) -> str:
+    try:
+        return decode_text(data)
+    except MagicError:
+        raise MagicError("this is neither OpenQASM text nor QPY") from None
+
+
+def _from_qpy(data: bytes) -> QuantumCircuit:
+    body, seal, digest = data.rpartition(_SEAL)
+    if seal and len(digest) == 32 and hashlib.sha256(body).digest() != digest:
+        raise MagicError("the file is damaged: it does not match its checksum; write it again")
+    with parsing("QPY"):
+        _check_header(data)
+        (circuit,) = qpy.load(io.BytesIO(data))
+    return circuit
+
+
+def _check_header(data: bytes) -> None:
+    """Qiskit makes every bit that the header declares, so count them first."""
+    version, count = struct.unpack_from("!6xB3xQ", data)
+    if version > qpy.QPY_VERSION:
+        return  # Qiskit says which release it needs
+    if count != 1:
+        raise MagicError(f"the file holds {count} circuits, not one; use qiskit.qpy.load")
+    # Later versions add a type key, a symbolic encoding and a table of the circuits' offsets.
+    start = 18 + (version >= 5) + (version >= 10)
+    if version >= 16:
+        (start,) = struct.unpack_from("!Q", data, start)
+    total = sum(struct.unpack_from("!II", data, start + (5 if version > 1 else 10)))
+    if total > MAX_BITS:
+        raise SizeLimitError(f"the file has {total:,} qubits and bits; the limit is {MAX_BITS:,}")

@@ -1,0 +1,150 @@
+"""OpenQASM 2 and 3, out and back in, with the noisy sites."""
+
+import contextlib
+import io
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.exceptions import QiskitError
+
+from qiskit_magic._base import MagicError, SizeLimitError, import_extra
+from qiskit_magic.circuits._fences import find_sites
+from qiskit_magic.circuits._site_gates import with_labelled_sites, with_named_sites
+
+MAX_CHARACTERS = {2: 64 << 20, 3: 1 << 20}
+"""For each version. The parser of OpenQASM 3 is much the slower."""
+MAX_BITS = 1_000_000
+MAX_NESTED_GATES = 1_000_000
+"""In one gate's definition, with the definitions that it uses opened."""
+
+_TITLE, _END = "// qiskit-magic circuit ", "// end of the circuit"
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_SIZES = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]]{0,99})(\]?)")
+_DEFINITION = re.compile(r"\bgate\s+(\w+)[^{]*\{?([^}]*)")
+_CONTROLS = re.compile(r"ctrl\s*\(([^)]{0,99})(\)?)")
+
+
+def qasm_text(circuit: QuantumCircuit, version: int) -> str:
+    """OpenQASM 2 or 3, in which each site is a gate of its own."""
+    try:
+        text = (qasm2 if version == 2 else qasm3).dumps(with_named_sites(circuit))
+    except QiskitError as error:
+        remedy = "use OpenQASM 3 or QPY" if version == 2 else "use QPY"
+        raise MagicError(
+            f"OpenQASM {version} cannot hold this circuit ({reason(error)}); {remedy}"
+        ) from error
+    header, body = text.strip().split("\n", 1)
+    # JSON escapes every line break and all that is not ASCII, so the name cannot leave the comment.
+    return f"{header}\n{_TITLE}{json.dumps(circuit.name)}\n{body}\n{_END}\n"
+
+
+def from_qasm(text: str) -> QuantumCircuit:
+    """Read OpenQASM 2 or 3, and restore the sites that `to_qasm` wrote.
+
+    Version 3 needs the extra ``qasm3``. No file is included but the standard gate library.
+
+    >>> from qiskit_magic import find_sites, get_protocol
+    >>> from qiskit_magic.interop import to_qasm
+    >>> len(find_sites(from_qasm(to_qasm(get_protocol("7")))))
+    15
+    """
+    if not isinstance(text, str):
+        raise MagicError(f"text must be OpenQASM text, got {text!r:.60}; load_circuit reads files")
+    _check_length(text, 2)
+    text = re.sub("\r+\n?", "\n", text.lstrip("\ufeff"))
+    code = _COMMENT.sub(" ", text)
+    if not (header := re.match(r"\s*OPENQASM\s+([23])(?:\.\d+)?\s*;", code)):
+        raise MagicError(
+            f"OpenQASM must start with 'OPENQASM 2.0;' or 'OPENQASM 3.0;', got {code.strip()!r:.40}"
+        )
+    version = int(header[1])
+    _check_length(text, version)
+    _check_bits(code)
+    _check_nesting(code)
+    title = re.search(rf'{_TITLE}("(?:[^"\\\n]|\\.)*")', text)
+    if title and _END not in text[title.end() :]:
+        raise MagicError(f"the text is cut short: its last line, {_END!r}, is missing")
+    if version == 3:
+        import_extra("qiskit_qasm3_import", "qasm3")
+    with parsing(f"OpenQASM {version}"):
+        circuit = with_labelled_sites(_parsed(text, version))
+        if title:
+            circuit.name = json.loads(title[1])
+    numbers = Counter(site.number for site in find_sites(circuit))
+    if repeated := [number for number, count in numbers.items() if count > 1]:
+        raise MagicError(f"site {repeated[0]} is used twice; give each site a gate of its own")
+    return circuit
+
+
+def reason(error: BaseException) -> str:
+    """Another library's error, on one line."""
+    text = str(getattr(error, "message", None) or error)
+    return " ".join(text.split())[:200] or type(error).__name__
+
+
+@contextlib.contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Make one error of all the ways in which Qiskit's readers fail on damaged input."""
+    try:
+        with contextlib.redirect_stderr(io.StringIO()) as printed:  # ANTLR prints its findings
+            yield
+    except (MagicError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        found = printed.getvalue().partition("\n")[0][:200] or reason(error)
+        raise MagicError(f"this is not valid {kind}: {found}") from error
+
+
+def is_qasm(text: str) -> bool:
+    """Whether a text starts as OpenQASM does."""
+    return bool(re.match(r"\s*OPENQASM\b", _COMMENT.sub(" ", text)))
+
+
+def _parsed(text: str, version: int) -> QuantumCircuit:
+    if version == 3:
+        return qasm3.loads(text)
+    gates = qasm2.LEGACY_CUSTOM_INSTRUCTIONS  # Qiskit writes sx and swap without defining them
+    return qasm2.loads(text, include_path=(), custom_instructions=gates)
+
+
+def _check_length(text: str, version: int) -> None:
+    if len(text) > MAX_CHARACTERS[version]:
+        raise SizeLimitError(
+            f"the text has {len(text):,} characters, and the limit for OpenQASM {version} is "
+            f"{MAX_CHARACTERS[version]:,}; use QPY"
+        )
+
+
+def _plain_numbers(pattern: re.Pattern[str], code: str, what: str) -> list[int]:
+    found = pattern.findall(code)
+    if odd := [text for text, closed in found if not (closed and text.strip().isdecimal())]:
+        raise MagicError(f"{what} must be a plain number, got {odd[0].strip()!r}")
+    return [int(text) for text, _ in found]
+
+
+def _check_bits(code: str) -> None:
+    """A parser makes every declared bit, so count them first."""
+    sizes = _plain_numbers(_SIZES, code, "the size of a register")
+    if (
+        most := max(_plain_numbers(_CONTROLS, code, "a count of controls"), default=0)
+    ) > code.count(","):
+        raise MagicError(f"a gate has {most:,} controls, which is more than it is given qubits")
+    physical = max(map(int, re.findall(r"\$(\d{1,99})", code)), default=0)
+    if (total := sum(sizes) + physical) > MAX_BITS:
+        raise SizeLimitError(f"the text has {total:,} qubits and bits; the limit is {MAX_BITS:,}")
+
+
+def _check_nesting(code: str) -> None:
+    """Definitions are opened in the search for sites, and a few lines can hold 2^40 gates."""
+    sizes: dict[str, int] = {}
+    for name, body in _DEFINITION.findall(code):
+        statements = (re.findall(r"\w+", statement) for statement in body.split(";")[:-1])
+        sizes[name] = sum(max([1, *(sizes.get(w, 1) for w in words)]) for words in statements)
+        if sizes[name] > MAX_NESTED_GATES:
+            raise SizeLimitError(
+                f"the gate {name:.40} opens into {sizes[name]:,} gates; the limit is "
+                f"{MAX_NESTED_GATES:,}"
+            )

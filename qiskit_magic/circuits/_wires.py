@@ -1,0 +1,78 @@
+"""Commuting rotations on |0…0⟩, as parity rotations on wires in |+⟩.
+
+Take rotations whose X parts are a basis of them all, and call their Paulis the Z of each wire.
+Every other rotation is a product of those and of a stabilizer of |0…0⟩. A Pauli whose X part they
+span is then Z^m·X^g on the wires, and the faults that flip it are the row g·matrix.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qiskit_magic.algebra import from_ints, multiply, ones, to_ints
+from qiskit_magic.circuits._clifford_t import Pauli
+from qiskit_magic.circuits._pulled_back import Rotation
+from qiskit_magic.model import check_size
+
+
+class OnWires(NamedTuple):
+    """A Pauli as i^phase·Z^m·X^g. Unless ``rest`` is 0, it leaves the space of the wires."""
+
+    rest: int
+    m: int
+    g: int
+    phase: int
+
+
+class Wires:
+    """The wires of some rotations, which must commute.
+
+    Attributes:
+        matrix: A row for each wire and a column for each rotation.
+    """
+
+    def __init__(self, rotations: Sequence[Rotation]) -> None:
+        self._basis: list[Rotation] = []
+        self._echelon: list[tuple[int, Pauli, int]] = []
+        reduced = []
+        for rotation in rotations:
+            left, m = self._reduced(rotation.pauli)
+            if left.x:
+                own = 1 << len(self._basis)
+                self._basis.append(rotation)
+                self._echelon.append((left.x & -left.x, left, m | own))
+                left, m = Pauli(), own
+                check_size(len(self._basis), 0)
+            reduced.append((left, m))
+        self.count = len(self._basis)
+        self.matrix = from_ints([m for _, m in reduced], self.count).T
+        self._signs = np.array([1 - left.phase for left, _ in reduced], dtype=np.int64)
+
+    def _reduced(self, pauli: Pauli) -> tuple[Pauli, int]:
+        m = 0
+        for pivot, product, wires in self._echelon:
+            if pauli.x & pivot:
+                pauli, m = product.times(pauli), m ^ wires
+        return pauli, m
+
+    def of(self, pauli: Pauli) -> OnWires:
+        """A Pauli on the wires. All but the phase is linear in it."""
+        left, m = self._reduced(pauli)
+        g = sum(((left.z & r.pauli.x).bit_count() & 1) << i for i, r in enumerate(self._basis))
+        return OnWires(left.x, m, g, left.phase)
+
+    def stabilizer(self, g: int) -> tuple[int, int] | None:
+        """The m for which Z^m·X^g keeps the final state, and its eigenvalue as a power of √i."""
+        sites = np.flatnonzero(np.bitwise_xor.reduce(self.matrix[list(ones(g))], axis=0))
+        columns, signs = self.matrix[:, sites], self._signs[sites]
+        if multiply(columns, columns.T).any():
+            return None
+        return to_ints((columns @ signs % 4 // 2)[None])[0], int(signs.sum())
+
+    def value(self, pauli: Pauli) -> bool | None:
+        """What a measurement reads without noise, or None if that is random."""
+        rest, m, g, phase = self.of(pauli)
+        if rest or not (found := self.stabilizer(g)) or found[0] != m:
+            return None
+        return (2 * phase + found[1]) % 8 == 4

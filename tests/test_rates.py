@@ -6,7 +6,7 @@ import types
 
 import numpy as np
 import pytest
-from qiskit import qpy, transpile
+from qiskit import QuantumRegister, qpy, transpile
 from qiskit.circuit import Barrier
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import UnitaryGate
@@ -179,8 +179,13 @@ def test_the_backend_finds_inputs_in_loops_and_among_injected_states():
 
 
 def test_a_route_that_cannot_honour_a_rate_says_so():
-    with pytest.raises(qm.MagicError, match="none of its T sites is marked"):
-        run(unmarked(STEANE.circuit()), 0, 1, "aer", state_error=0.1)
+    bare = qm.Protocol(1, []).circuit(readout=False)
+    beside = STEANE.circuit("compact")
+    beside.add_register(spare := QuantumRegister(1))
+    beside.compose(unmarked(bare), spare, inplace=True)
+    for circuit in unmarked(STEANE.circuit()), beside:
+        with pytest.raises(qm.MagicError, match="is not marked as one"):
+            run(circuit, 0, 1, "aer", state_error=0.1)
     assert run(unmarked(STEANE.circuit()), 0, 1, "aer", state_error=0).accepted
     with pytest.warns(UserWarning, match="has no input state"):
         run(LIST.circuit("blocks"), 0, 1, "blocks", state_error=0.1)

@@ -66,16 +66,20 @@ class BackendNoise:
         self._model = model
         self._plain: dict[str, QuantumError] = {}
         self._renamed: set[str] = set()
+        self._met: set[str] = set()
         self._spared: set[str] = set()
         """The labels that were met on gates which would have had an error without them."""
 
     def knows(self, operation: Any) -> bool:
-        """Whether a custom gate is one of the model's own, by its label or else its name."""
+        """Whether a custom instruction is one of the model's own, by its label or else its name."""
         if operation.name.startswith(("measure_", "reset_")):
             self._renamed |= {operation.name} & set(self._model.noise_instructions)
         known = (*self._model.noise_instructions, *self._model.basis_gates)
         keys = (getattr(operation, "label", None), operation.name)
-        return isinstance(operation, Gate) and any(key in known for key in keys)
+        if not isinstance(operation, Gate):  # such as ``to_instruction`` makes
+            has_body = getattr(operation, "definition", None) is not None
+            known = tuple(self._model.noise_instructions) if has_body else ()
+        return any(key in known for key in keys)
 
     def notes(self) -> Iterator[str]:
         """What the model's author may not expect, among the steps that were looked up."""
@@ -83,6 +87,13 @@ class BackendNoise:
             yield (
                 f"backend_noise has no error for the labels {sorted(self._spared)}, so as in Aer "
                 "the gates that have them are noiseless."
+            )
+        model = self._model
+        labels = set(model.noise_instructions) - {*model.basis_gates, *_ALWAYS, *self._met}
+        if unused := sorted(key for key in labels if not key.startswith(("measure_", "reset_"))):
+            yield (
+                f"backend_noise has errors for {unused}, which no gate of the circuit has as its "
+                "label or name; transpiling can strip labels."
             )
         for name in sorted(self._renamed):
             yield f"{name} has the errors of a plain {name.partition('_')[0]}, and not its own."
@@ -108,6 +119,7 @@ class BackendNoise:
         by_label = name not in ("measure", "reset") and not step.label.startswith("noisy_")
         key = (by_label and step.label) or name
         error = self._error(key, step)
+        self._met.add(key)
         unknown = name not in (*model.basis_gates, *_ALWAYS) and step.qubits
         on_other_pairs = key in model._local_quantum_errors and len(step.qubits) > 1
         if error is None and (unknown or on_other_pairs):

@@ -49,29 +49,36 @@ def with_inputs(steps: Steps) -> Steps:
 
 
 def check_rates(name: str, steps: Steps, rates: Rates) -> None:
-    """Say so if ``state_error`` reaches no site of these steps, which `with_inputs` gave."""
-    kinds = {FAULTS[step.label][0] for step in walk(steps) if step.label in FAULTS}
-    if rates.input == rates.t or "input" in kinds:
+    """Say so if ``state_error`` misses an input, or finds none, in what `with_inputs` gave."""
+    if rates.input == rates.t:
         return
     if _may_have_unmarked_input(steps):
         raise MagicError(
-            f"state_error cannot be applied to the circuit {name!r}: none of its T sites is marked "
-            "as an input |H⟩. OpenQASM and circuits of earlier versions have no such mark; use "
+            f"state_error cannot be applied to the circuit {name!r}: its site 0 may be an input "
+            "|H⟩, but is not marked as one, as in OpenQASM and in files of the first release; use "
             "simulate(protocol, eps, circuit=circuit, state_error=...), or the blocks form. "
             "A rotation list has no inputs, so leave state_error out for one"
         )
-    warnings.warn(
-        f"the circuit {name!r} has no input state, so state_error has no effect on it", stacklevel=4
-    )
+    if all(FAULTS[step.label][0] != "input" for step in walk(steps) if step.label in FAULTS):
+        warnings.warn(
+            f"the circuit {name!r} has no input state, so state_error has no effect on it",
+            stacklevel=4,
+        )
 
 
 def _may_have_unmarked_input(steps: Steps) -> bool:
-    """Whether site 0 is on a qubit that has met no other."""
+    """Whether some site 0 is a plain T gate on a qubit that has met no other since its reset."""
     met: set[int] = set()
+    opened: set[int] = set()
     for step in walk(steps):
-        if fence_index(step.operation) == 0:
-            return met.isdisjoint(step.qubits)
-        if len(step.qubits) > 1 and step.name != "barrier":
+        if step.name == "barrier":
+            opened.difference_update(step.qubits)
+            opened.update(step.qubits if fence_index(step.operation) == 0 else ())
+        elif step.label in _AS_INPUT and (opened - met).issuperset(step.qubits):
+            return True
+        elif step.name == "reset":
+            met.difference_update(step.qubits)
+        elif len(step.qubits) > 1:
             met.update(step.qubits)
     return False
 

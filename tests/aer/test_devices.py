@@ -167,3 +167,15 @@ def test_a_model_with_labels_needs_no_circuit():
     expected = figures(STEANE, backend_noise=model(cx=error))
     assert figures(STEANE, backend_noise=model(cx=error, slow=error)) == expected
     assert expected[0] < 0.99
+
+
+def test_a_label_s_error_reaches_a_custom_instruction_or_is_named_as_unused():
+    model = noise.NoiseModel(basis_gates=["ry", "rz", "cx", "id"])
+    model.add_all_qubit_quantum_error(noise.pauli_error([("Y", 0.2), ("I", 0.8)]), "mine")
+    circuit, body = BARE.circuit(readout=False), QuantumCircuit(1)
+    assert "errors for ['mine']" in qm.simulate(BARE, 0, backend_noise=model).notes[-1]
+    body.id(0)
+    circuit.append(body.to_instruction(label="mine"), [0])
+    result = qm.simulate(BARE, 0, circuit=circuit, backend_noise=model, shots=500, seed=1)
+    assert_binomial(result.samples.errors, 500, 0.2)
+    assert not any("mine" in note for note in result.notes)

@@ -10,6 +10,7 @@ import time
 
 import psutil
 import pytest
+from qiskit import QuantumCircuit
 
 import qiskit_magic as qm
 from qiskit_magic.aer import _density_matrix, _jobs
@@ -43,25 +44,43 @@ def wait_for(condition, seconds):
 
 
 @posix
-@pytest.mark.parametrize(
-    ("call", "sent"),
-    [(ON_AER, "SIGINT"), (ON_AER, "SIGKILL"), (SWEEP, "SIGINT"), (SWEEP, "SIGKILL")],
-)
-def test_workers_end_with_their_parent(call, sent):
-    script = "import signal, qiskit_magic as qm\n"
-    script += f"signal.signal(signal.SIGINT, signal.default_int_handler)\n{call}"
-    parent = psutil.Popen([sys.executable, "-c", script], stderr=subprocess.DEVNULL)
-    started = [parent]
+def test_workers_end_with_their_parent():
+    """One parent serves for each case, as starting Python takes most of the time."""
+    script = f"""
+import signal, threading, qiskit_magic as qm
+signal.signal(signal.SIGINT, signal.default_int_handler)
+calls = lambda: {ON_AER}, lambda: {SWEEP}
+for call in calls:
     try:
-        wait_for(lambda: any(w.cpu_times().user > 1.5 for w in workers(parent)), 120)
-        started += workers(parent)
-        parent.send_signal(getattr(signal, sent))
-        wait_for(lambda: all(map(is_over, started)), 12)  # each would have run for many minutes
-        assert parent.wait() == -getattr(signal, sent)
-    finally:
-        for process in started:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                process.kill()
+        call()
+    except KeyboardInterrupt:
+        print(flush=True)
+        input()
+threading.Thread(target=calls[0]).start()
+calls[1]()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    started = []
+
+    def wait_for_work(count, seconds):
+        wait_for(lambda: sum(w.cpu_times().user > seconds for w in workers(parent)) >= count, 120)
+        started.extend(workers(parent))
+
+    with psutil.Popen([sys.executable, "-c", script], bufsize=0, **pipes) as parent:
+        try:
+            for seconds in 1.5, 0.5:  # Aer's worker has to be inside its job
+                wait_for_work(1, seconds)
+                parent.send_signal(signal.SIGINT)
+                wait_for(lambda: all(map(is_over, started)), 12)  # each had many minutes to go
+                assert parent.stdout.readline() == b"\n"
+                parent.stdin.write(b"\n")
+            wait_for_work(3, 1.5)
+            parent.kill()
+            wait_for(lambda: all(map(is_over, started)), 12)
+        finally:
+            for process in parent, *started:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.kill()
 
 
 @posix
@@ -101,16 +120,13 @@ def test_long_jobs_share_a_process_and_give_the_same_numbers(monkeypatch):
     wait_for(lambda: all(map(is_over, seen)), 12)
 
 
-def test_a_density_matrix_is_handed_to_that_process_in_pieces(monkeypatch):
+def test_a_density_matrix_is_handed_over_in_pieces_and_a_death_is_an_error(monkeypatch):
     monkeypatch.setattr(_density_matrix, "_PIECE_WORK", 1)
     expected = qm.simulate(qm.get_protocol("7"), 0.01)
+    before, pool = set(workers(psutil.Process())), _jobs.process_pool(1)
+    monkeypatch.setattr(_jobs, "process_pool", lambda _: pool)
     monkeypatch.setattr(_jobs, "LONG_WORK", 0)
     assert qm.simulate(qm.get_protocol("7"), 0.01) == expected
-
-
-def test_a_job_whose_process_dies_is_an_error(monkeypatch):
-    monkeypatch.setattr(_jobs, "LONG_WORK", 0)
-    before = set(workers(psutil.Process()))
 
     def kill(*_):
         for worker in set(workers(psutil.Process())) - before:
@@ -118,3 +134,16 @@ def test_a_job_whose_process_dies_is_an_error(monkeypatch):
 
     with pytest.raises(qm.MagicError, match="process that ran Aer died"):
         qm.simulate(qm.get_protocol("7"), 0.05, shots=5000, method="random_angle", progress=kill)
+
+
+def test_a_loop_that_may_be_long_goes_to_a_process_that_can_be_stopped(monkeypatch):
+    def interrupted(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_jobs, "process_pool", interrupted)
+    monkeypatch.setattr(_jobs, "_can_be_stopped", lambda: False)
+    circuit = QuantumCircuit(12, 1)
+    with circuit.while_loop((0, 0)):
+        circuit.h(circuit.qubits)
+    with pytest.raises(KeyboardInterrupt):
+        qm.MagicSimulator(0).run(circuit, shots=1)

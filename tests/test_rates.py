@@ -104,10 +104,32 @@ def unmarked(circuit):
 def test_each_site_has_its_own_rate(name):
     p = PROTOCOLS[name]
     rates, exact = uneven(p)
+    if name in ("steane", "list", "normal"):  # analyze takes a hyperbolic check as a whole
+        r = qm.analyze(p, **rates)
+        figures = {key: getattr(r, key)(0.01) for key in ("acceptance", "output_error")}
+        assert_exact(types.SimpleNamespace(**figures), exact)
     assert_matches(qm.sample(p, 0.01, shots=10**6, seed=1, **rates), exact, None)
     assert_exact(qm.simulate(p, 0.01, method="density_matrix", **rates), exact)
     assert_near(qm.simulate(p, 0.01, method="random_angle", shots=4096, seed=1, **rates), exact)
     assert_matches(samples_of(ticit_counts(p, 0.01, 20_000, **rates)), exact, None)
+
+
+@pytest.mark.parametrize("name", ["21", "bravyi-haah-20-to-4"])
+def test_samples_agree_with_analysis_when_no_two_rates_do(name):
+    p = qm.get_protocol(name)
+    rates = np.random.default_rng(1).random(len(p.sites())) ** 4 * min(0.4, 15 / p.t_count)
+    rates[: len(p.sites("inputs"))] += 0.1
+    own = dict(enumerate(rates))
+    samples = qm.sample(p, 0, shots=200_000, seed=1, site_errors=own)
+    assert_matches(samples, qm.analyze(p, site_errors=own), 0)
+
+
+@pytest.mark.parametrize("name", ["16", "controlled-s"])
+def test_samples_agree_with_analysis_under_a_rate_for_each_hyperbolic_check(name):
+    p = qm.get_protocol(name)
+    own = {site: 0.01 * (i % 3) for i in range(len(p.checks)) for site in p.sites(i)}
+    rates = {"site_errors": own | {0: 0.3}, "state_error": 0.15}
+    assert_matches(qm.sample(p, 0, shots=50_000, seed=1, **rates), qm.analyze(p, **rates), 0)
 
 
 def test_the_other_forms_and_methods():
@@ -158,6 +180,9 @@ def test_the_backend_gives_h_inputs_their_rate(name, eps, state_error):
     file = io.BytesIO()
     qpy.dump(transpile(p.circuit("compact"), backend, optimization_level=3), file)
     (compact,) = qpy.load(io.BytesIO(file.getvalue()))
+    assert qm.analyze(p, state_error=state_error).acceptance(eps) == pytest.approx(
+        exact.acceptance()
+    )
     for circuit, shots, engine in [
         (p.circuit("blocks"), 50_000, "blocks"),
         (unmarked(p.circuit("blocks")), 5000, "blocks"),
@@ -227,6 +252,7 @@ def test_every_engine_of_a_sweep():
     for point in points:
         assert point.state_error == 0.3
         assert_matches(point.samples, exact, None)
+        assert_matches(point.samples, qm.analyze(STEANE, state_error=0.3), 0.03)
 
 
 def test_shots_with_inputs_at_eps_are_not_resumed_as_others(tmp_path):
@@ -253,6 +279,9 @@ def test_the_command_takes_sites_in_each_spelling(cli):
     assert data["site_errors"] == {str(site): rate for site, rate in enumerate(rates)}
     data = json.loads(cli("sample", "7", "--shots=1e5", "--seed=1", "--json", *flags).out)
     assert_binomial(data["accepted"], 10**5, exact.acceptance())
+    data = json.loads(cli("analyze", "7", "--eps=0.01", "--json", *flags).out)
+    assert data["values"][0]["acceptance"] == pytest.approx(exact.acceptance())
+    assert "renumbers" in cli("analyze", "7", "--reorder", *flags).err
     assert listed in cli("sample", "7", "--shots=10", *flags).out
     assert (
         "0.8\n"

@@ -12,7 +12,6 @@ from qiskit_magic.protocols._protocol import (
     as_layout,
     origin_of,
     protocols_in,
-    rates_for,
     renamed,
 )
 from qiskit_magic.protocols._rates import fixed_rates, site_rates
@@ -24,7 +23,6 @@ __all__ = [
     "fixed_rates",
     "origin_of",
     "protocols_in",
-    "rates_for",
     "renamed",
     "site_rates",
 ]

@@ -8,9 +8,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from qiskit_magic._base import (
-    ARGUMENTS,
     MagicError,
-    Rates,
     Reportable,
     SizeLimitError,
     StrPath,
@@ -420,17 +418,3 @@ def as_layout(protocol: object) -> Layout:
             "get_protocol(name) gives one from the catalogue"
         )
     return protocol._layout
-
-
-def rates_for(
-    protocol: Protocol, eps: float, state_error: float | None, rotation_error: float | None
-) -> Rates:
-    """Checked rates. One that the protocol has no site for is refused, not ignored."""
-    layout, rates = as_layout(protocol), Rates.of(eps, state_error, rotation_error)
-    for kind, rate in (("input", state_error), ("rotation", rotation_error)):
-        if rate is not None and not getattr(layout, f"{kind}_count"):
-            raise MagicError(
-                f"{ARGUMENTS[kind]} does not apply to {protocol.name}, whose only {kind} sites, "
-                "if any, are T gates with the error eps; leave it out"
-            )
-    return rates

@@ -170,7 +170,7 @@ def test_a_model_with_labels_needs_no_circuit():
 
 
 def test_a_label_s_error_reaches_a_custom_instruction_or_is_named_as_unused():
-    model = noise.NoiseModel(basis_gates=["ry", "rz", "cx", "id"])
+    model = noise.NoiseModel(basis_gates=["u", "ry", "cx", "id"])
     model.add_all_qubit_quantum_error(noise.pauli_error([("Y", 0.2), ("I", 0.8)]), "mine")
     circuit, body = BARE.circuit(readout=False), QuantumCircuit(1)
     assert "errors for ['mine']" in qm.simulate(BARE, 0, backend_noise=model).notes[-1]

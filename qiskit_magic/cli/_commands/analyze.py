@@ -12,8 +12,10 @@ from qiskit_magic.cli._arguments import (
     OuterFile,
     ProtocolName,
     RotationError,
+    SiteError,
     StateError,
     resolve_protocol,
+    resolve_site_errors,
 )
 from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
@@ -38,6 +40,7 @@ def command(
     ] = None,
     state_error: StateError = None,
     rotation_error: RotationError = None,
+    site_error: SiteError = None,
     reorder: Annotated[bool, typer.Option("--reorder", help="Reorder the checks first.")] = False,
     save: Annotated[Path | None, typer.Option(help="Save the reordered protocol.")] = None,
     as_json: JsonFlag = False,
@@ -50,14 +53,20 @@ def command(
     rates = [validate.error_rate("eps", rate) for rate in eps or ()]
     if save is not None and not reorder:
         raise MagicError("--save goes with --reorder; `show --save` saves a protocol as it is")
+    if site_error and reorder:
+        raise MagicError(
+            "--reorder renumbers the sites, so it cannot go with --site-error; --save the "
+            "reordered protocol, and give the rates for that file"
+        )
     protocol = resolve_protocol(name, inner, outer)
+    site_errors = resolve_site_errors(protocol, site_error)
     if reorder:
         protocol = reordered(protocol)
     if save is not None:
         protocol.save(save)
     with progress_bar("Analysing") as progress:
         fixed = {"state_error": state_error, "rotation_error": rotation_error}
-        r = analyze(protocol, site_errors=None, progress=progress, **fixed)
+        r = analyze(protocol, site_errors=site_errors, progress=progress, **fixed)
         data, tables = _report(r, rates)
     if reorder:
         data["checks"] = [check.targets for check in protocol.checks]

@@ -129,11 +129,17 @@ class Derivation:
         apart = [turn for turn in free if turn.position not in early]
         trailing = [turn for turn in free if turn.position > last or turn.position not in early]
 
-        def idle(readout: list[Rotation]) -> int:
-            return len(radical(self._wires.matrix[:, [turns.index(turn) for turn in readout]]))
-
-        # A gate that leads on to a check is a site, unless the readout is not whole without it.
-        return apart if apart == trailing or idle(apart) <= idle(trailing) else trailing
+        # Failing those, each output's last T gate, where that is on this output alone.
+        ends = [m.axes[1] for bit, m in run.measurements.items() if bit in self._out]
+        lasts = {
+            turn for end in ends for turn in [t for t in free if t.pauli.anticommutes(end)][-1:]
+        }
+        single = [t for t in free if t in lasts and sum(map(t.pauli.anticommutes, ends)) == 1]
+        for readout in (apart, trailing, single):
+            rows = self._wires.matrix[:, [turns.index(turn) for turn in readout]]
+            if len(rows) - len(radical(rows)) == len(ends):  # it undoes magic on every output
+                return readout
+        raise self._unclear("no last few T gates undo a magic state on every output")
 
     def found(self) -> Found:
         """The rotation list, and what was taken for what."""

@@ -116,7 +116,7 @@ def summary(found: Sequence[Factor]) -> str:
 
 def radical(rows: Matrix) -> Matrix:
     """The combinations of rows, as coefficients, that overlap every two rows evenly."""
-    basis = np.eye(len(rows), dtype=np.uint8)
+    basis = null_space(multiply(rows, rows.T))
     for row in rows:
         if not len(basis):
             break

@@ -15,7 +15,7 @@ from qiskit_magic.algebra import Matrix, complement, multiply, null_space, row_b
 from qiskit_magic.model._factors import odd_terms, radical
 from qiskit_magic.model._layout import Layout
 from qiskit_magic.model._rotation_layout import RotationLayout
-from qiskit_magic.model._rotations import check_size, to_columns
+from qiskit_magic.model._rotations import check_size, check_terms, to_columns
 
 Wires = int | Iterable[int] | None
 """An ``outputs`` argument: the wires, or their number if they come first."""
@@ -75,22 +75,25 @@ def of_css_code(first: Matrix, second: Matrix) -> Found | None:
 
 
 def _inferred(matrix: Matrix, unit: str) -> Found:
-    idle = row_basis(radical(matrix))
-    plain = sorted(int(row.argmax()) for row in idle if row.sum() == 1)
-    if len(unseen := np.flatnonzero(~multiply(idle, matrix).any(axis=0))):
+    touched: set[int] = set()
+    for count, term in enumerate(odd_terms(matrix)):
+        check_terms(count)
+        touched.update(term)
+    wires = sorted(touched)
+    checks, sums = np.delete(matrix, wires, axis=0), multiply(radical(matrix[wires]), matrix[wires])
+    if len(unseen := np.flatnonzero(~checks.any(axis=0) & ~sums.any(axis=0))):
         raise MagicError(
             f"cannot tell the outputs from the checks: no {unit} that could be a check is in "
             f"rotation {unseen[0]}, counting from 0; look for a slip in that rotation or a missing "
             f"one, or else give the number of outputs with {option('outputs', 'K')}"
         )
-    if len(plain) == len(idle):
-        wires = sorted(set(range(len(matrix))) - set(plain))
+    if not len(sums):
         note = f"the outputs are {_listed(wires, unit)}, as the others can be checks"
-        return Found(_layout(matrix[wires], matrix[plain]), note)
+        return Found(_layout(matrix[wires], checks), note)
     raise MagicError(
-        f"cannot tell the outputs from the checks: {len(idle)} sums of {unit}s could be checks, "
-        f"but only {len(plain)} single {unit}s; look for a slip, or give the number of outputs "
-        f"with {option('outputs', 'K')}, or if the rows of a matrix are mixed, layout=generator"
+        f"cannot tell the outputs from the checks: besides {len(checks)} {unit}s, {len(sums)} sums "
+        f"of {unit}s could be checks; look for a slip, or give the number of outputs with "
+        f"{option('outputs', 'K')}, or if the rows of a matrix are mixed, layout=generator"
     )
 
 

@@ -31,6 +31,14 @@ def check_size(wires: int, rotations: int) -> None:
         )
 
 
+def check_terms(count: int) -> None:
+    """Refuse an output state past the limit."""
+    if count > MAX_TERMS:
+        raise SizeLimitError(
+            f"the output state has more T, CS and CCZ gates than the limit of {MAX_TERMS:,}"
+        )
+
+
 def checked_columns(columns: Iterable[Iterable[int]], num_outputs: int) -> Columns:
     """Each rotation as a sorted tuple of wires."""
     if isinstance(columns, str) or not isinstance(columns, Iterable):
@@ -68,10 +76,7 @@ def output_terms(matrix: Matrix, num_outputs: int) -> Terms:
                 "wires that include a check must be together in an even number"
             )
         terms.append(term)
-        if len(terms) > MAX_TERMS:
-            raise SizeLimitError(
-                f"the output state has more T, CS and CCZ gates than the limit of {MAX_TERMS:,}"
-            )
+        check_terms(len(terms))
     if not terms:
         raise MagicError("the rotations multiply to a Clifford, so the output is no magic state")
     return tuple(terms)

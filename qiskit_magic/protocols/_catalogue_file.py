@@ -1,5 +1,6 @@
 """The JSON of public catalogues of factories: rows with ``columns`` and ``k``."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -73,17 +74,24 @@ def of_row(row: Row, outputs: Wires) -> Found:
     return Found(found.layout, f"catalogue row {name}".strip() + f"; {found.note}", name or None)
 
 
+def _numbers(value: Any, depth: int = 2) -> Any:
+    """An export may have written 7 as "7"."""
+    if isinstance(value, list) and depth:
+        return [_numbers(item, depth - 1) for item in value]
+    return int(value) if isinstance(value, str) and re.fullmatch("[0-9]{1,9}", value) else value
+
+
 def _of_row(row: Row, outputs: Wires) -> Found:
     given = next((row[key] for key in _COLUMNS if key in row), None)
     if given is None and "construction" in row:
         raise SizeLimitError("it is too long for the catalogue to list its columns")
     if not isinstance(given, list) or not given:
         raise MagicError("columns must list the wires of each rotation")
-    matrix = SiteMatrix(checked_columns(given, 1), 1)
+    matrix = SiteMatrix(checked_columns(_numbers(given), 1), 1)
     for key, size, what in (("n", len(given), "rotations"), ("N", matrix.num_rows, "wires")):
         if row.get(key) not in (None, size, str(size)):
             raise MagicError(f"{key} is {row[key]!r:.20}, but its columns have {size} {what}")
-    stated = row.get("k", row.get("num_outputs"))
+    stated = _numbers(row.get("k", row.get("num_outputs")))
     if outputs is not None or stated is None:
         return of_matrix(matrix.dense, outputs, "wire")
     layout = RotationLayout.of_columns(matrix.columns, validate.integer("k", stated, 1))

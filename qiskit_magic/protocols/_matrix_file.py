@@ -22,7 +22,9 @@ from qiskit_magic.model import (
 
 LAYOUTS = ("matrix", "rotations", "generator")
 
-_WIRE = re.compile(r"(?:Z_?)?(0|[1-9][0-9]{0,3})(?:\.0*)?", re.IGNORECASE)
+_WIRE = re.compile(
+    r"(?:Z_?)?((?:0|[1-9][0-9]{0,3})(?:\.[0-9]{0,20})?(?:E\+?0*[0-3])?)", re.IGNORECASE
+)
 _GROUP = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _OPENING = re.compile(r"[\s\"]*[\[({][\[\](){}\d\s,;\"]*$")
 _WORD = re.compile(r"[^\W\dZz_]|\ufffd")
@@ -115,12 +117,13 @@ def _wire_lists(data: bytes) -> list[list[int]]:
     columns: list[list[int]] = []
     for number, text in _pieces([re.split("#|%|//|^```|^sep=", line)[0] for line in lines]):
         cells = re.findall(r"[^\s,;*⊗\"'|]+", text)
-        wires = [int(match[1]) for cell in cells if (match := _WIRE.fullmatch(cell))]
+        numbers = [float(match[1]) for cell in cells if (match := _WIRE.fullmatch(cell))]
+        wires = [int(value) for value in numbers if value.is_integer()]
         if len(wires) == len(cells) == len(set(wires)):
             columns += [wires] * bool(wires)
         elif not columns and _WORD.search(text):
             continue  # a title, or the names of columns
-        elif len(columns) > 2 and max(map(max, columns)) > 1:
+        elif len(columns) > 1 and max(map(max, columns)) > 1:
             raise MagicError(
                 f"line {number}: {text.strip()!r:.40} is not a list of distinct wires, as the "
                 "rotations before it are"

@@ -37,7 +37,7 @@ from qiskit_magic.protocols._files import Options, ProtocolFile
 MAX_CIRCUIT_SITES = 1_000_000
 
 SEPARATE_HINT = (
-    "CNOTs among the outputs separate them, and protocol.separated() is in that frame "
+    "protocol.separated() adds the CNOTs that give the most separate states "
     "(on the command line, FILE:separated)"
 )
 

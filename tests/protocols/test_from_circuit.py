@@ -178,6 +178,12 @@ def test_an_ancilla_that_holds_parities_and_then_becomes_a_wire():
     assert qm.analyze(from_circuit(circuit)).output_error_series(4)[3:] == (35, 105)
 
 
+def test_an_input_that_no_check_sees_is_not_taken_for_the_readout():
+    p = qm.Protocol(2, [qm.Check(qm.codes.steane(), [0])])
+    circuit, _ = disguised(p.circuit(), np.random.default_rng(0))
+    assert polynomials(from_circuit(circuit)) == polynomials(p)
+
+
 def test_one_register_needs_the_outputs_named():
     circuit = by_hand(registers=("a", "b"))
     with pytest.raises(qm.MagicError, match=r"multiply to a Clifford.*outputs=\[0\]"):

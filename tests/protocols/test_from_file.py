@@ -62,6 +62,8 @@ TWENTY_FILES = {
     "sets": lines([[set(c)] for c in COLUMNS]),
     "sparse paulis": lines([[f"Z{w}" for w in c] for c in COLUMNS], "*"),
     "row": json.dumps(CATALOGUE["factories"][1]).encode("utf-16"),
+    "row as text": json.dumps({"k": "4", "columns": [[*map(str, c)] for c in COLUMNS]}),
+    "exponents": lines([[f"{w:E}" for w in c] for c in COLUMNS], "\t"),
     "row without k": json.dumps({"rotations": COLUMNS}),
 }
 

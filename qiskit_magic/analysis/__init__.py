@@ -8,7 +8,9 @@ It uses protocols and what that uses.
 
 from qiskit_magic.analysis._analysis import Analysis, analyze, figures_of
 from qiskit_magic.analysis._explanation import Explanation
+from qiskit_magic.analysis._figures import Figures
 from qiskit_magic.analysis._reorder import reorder
+from qiskit_magic.analysis._restart import between, ends, scaled
 from qiskit_magic.analysis._series import Number, Series, simplest, term
 from qiskit_magic.analysis._threshold import find_threshold
 from qiskit_magic.analysis.exact import ACCEPTANCE, BLOCK, MEAN
@@ -23,15 +25,19 @@ __all__ = [
     "Analysis",
     "CliffordFloor",
     "Explanation",
+    "Figures",
     "Number",
     "Series",
     "analyze",
+    "between",
     "clifford_floor",
     "count_clusters",
+    "ends",
     "figures_of",
     "find_threshold",
     "is_valid",
     "reorder",
+    "scaled",
     "simplest",
     "term",
 ]

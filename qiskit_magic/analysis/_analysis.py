@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from qiskit_magic._base import Estimate, MagicError, Reportable, SizeLimitError, Table, validate
 from qiskit_magic.analysis._explanation import Explanation, explain
 from qiskit_magic.analysis._figures import Figures
+from qiskit_magic.analysis._restart import scaled
 from qiskit_magic.analysis._series import Number, Series, term
 from qiskit_magic.analysis._threshold import find_threshold
 from qiskit_magic.analysis.exact import ACCEPTANCE, BLOCK, MEAN
@@ -171,19 +172,19 @@ class Analysis(Reportable):
         return self._values(eps, self._marginal(output))
 
     @overload
-    def cost(self, eps: float) -> float: ...
+    def cost(self, eps: float, *, restart: bool = False) -> float: ...
     @overload
-    def cost(self, eps: ArrayLike) -> NDArray[np.float64]: ...
-    def cost(self, eps: Any) -> Any:
-        """The expected noisy T per accepted output, with every failed run counted in full."""
-        accepted = self._values(eps, ACCEPTANCE)
-        per_state = self._layout.t_count / self._layout.num_states
-        with np.errstate(divide="ignore", over="ignore"):
-            cost = np.divide(per_state, accepted)
-            if isinstance(accepted, Estimate):
-                low, high = np.divide(per_state, [accepted.high, accepted.low])
-                return Estimate(cost, low, high, (high - low) / 3.92)
-        return cost if cost.ndim else float(cost)
+    def cost(self, eps: ArrayLike, *, restart: bool = False) -> NDArray[np.float64]: ...
+    def cost(self, eps: Any, *, restart: bool = False) -> Any:
+        """The expected noisy T per accepted output, with every failed run counted in full.
+
+        With ``restart``, each check is read at once, and a failure loses only the outputs that
+        checks have tied to it, as in ``Protocol.circuit(restart=True)``. The errors stay the same.
+        A rotation list is a single step, so there it changes nothing.
+        """
+        validate.flag("restart", restart)
+        source, states = self._source, self._layout.num_states
+        return self._at(eps, lambda rate: scaled(source.run_cost(rate, restart), states), 3)
 
     def acceptance_series(self, degree: int | None = None) -> Series:
         """The series of `acceptance` up to ε^degree, by default two past the order."""
@@ -232,15 +233,18 @@ class Analysis(Reportable):
             ) from None
 
     def _values(self, eps: Any, quantity: int) -> Any:
+        return self._at(eps, functools.partial(self._source.value, quantity), 4)
+
+    def _at(self, eps: Any, figure: Callable[[float], float], stacklevel: int) -> Any:
         points = np.asarray(validate.bounded("eps", eps), dtype=object)
         rates = [validate.error_rate("eps", point) for point in points.flat]
-        values = [self._source.value(quantity, rate) for rate in rates]
+        values = [figure(rate) for rate in rates]
         for rate, value in zip(rates, values, strict=True):
             if isinstance(value, Estimate) and not is_valid(value):
                 warnings.warn(
                     f"at eps = {rate:g} this value is not known to hold to 10%: it is {value}; "
                     "see its low and high, or use sample()",
-                    stacklevel=3,
+                    stacklevel=stacklevel,
                 )
                 break
         return np.reshape(values, points.shape) if points.ndim else values[0]

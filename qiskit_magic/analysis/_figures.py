@@ -1,27 +1,37 @@
 """Which method gives each figure of an analysis: the exact sums, the lightest faults, or bounds."""
 
 import functools
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 
 from qiskit_magic._base import Estimate, MagicError, SizeLimitError
+from qiskit_magic.analysis._restart import Acceptance, Restarts, over
 from qiskit_magic.analysis._series import Number, simplest
-from qiskit_magic.analysis.exact import BLOCK, MEAN, Exact
+from qiskit_magic.analysis.exact import ACCEPTANCE, BLOCK, MEAN, Exact
 from qiskit_magic.analysis.faults import OrderOutOfReach, Tally, lightest_faults, one_fault
 from qiskit_magic.analysis.intervals import Intervals
-from qiskit_magic.model import Layout
+from qiskit_magic.model import Groups, Layout
 
 
 class Figures:
-    """The figures of one protocol under one set of fixed rates, each by its cheapest method."""
+    """The figures of one protocol under one set of fixed rates, each by its cheapest method.
+
+    A value that takes more than ``max_cost`` operations gets an interval instead.
+    """
 
     def __init__(
-        self, layout: Layout, fixed: Mapping[int, float], progress: Callable[[int, int], None]
+        self,
+        layout: Layout,
+        fixed: Mapping[int, float],
+        progress: Callable[[int, int], None] = lambda done, total: None,
+        max_cost: float = math.inf,
     ) -> None:
         self._layout, self._fixed, self._progress = layout, fixed, progress
         self._perfect = frozenset(site for site, rate in fixed.items() if not rate)
         self._is_floored = len(self._perfect) < len(fixed)
-        self.exact = Exact(layout, fixed, progress)
+        self._max_cost = max_cost
+        self.exact = Exact(layout, fixed, progress, max_cost=max_cost)
 
     def value(self, quantity: int, eps: float) -> float:
         """A float if it is exact, and an `Estimate` if not."""
@@ -32,6 +42,12 @@ class Figures:
         return self.intervals.estimate(
             quantity, eps, lambda q: self.exact.value(q, eps) if self.exact.has(q) else None
         )
+
+    def run_cost(self, eps: float, restart: bool) -> float:
+        """The expected noisy T for one accepted block, with a partial restart or without."""
+        if restart and self._restarts:
+            return self._restarts.cost(eps)
+        return over(self._layout.t_count, self.value(ACCEPTANCE, eps))
 
     def worst_output(self, eps: float) -> tuple[int, float]:
         """The state with the highest error, and that error."""
@@ -87,6 +103,17 @@ class Figures:
         except SizeLimitError as error:
             lightest = Tally(error.at_least if isinstance(error, OrderOutOfReach) else 1)
         return Intervals(self._layout, self._fixed, lightest)
+
+    @functools.cached_property
+    def _restarts(self) -> Restarts | None:
+        if Groups(self._layout).is_whole:
+            return None
+        return Restarts(self._layout, self._fixed, self._acceptance_of)
+
+    def _acceptance_of(self, part: Layout, fixed: Mapping[int, float]) -> Acceptance:
+        is_all = part.num_sites == self._layout.num_sites
+        figures = self if is_all else Figures(part, fixed, self._progress, self._max_cost)
+        return functools.partial(figures.value, ACCEPTANCE)
 
     def _lightest(self) -> Tally:
         if isinstance(found := self._listed, SizeLimitError):

@@ -26,6 +26,7 @@ from qiskit_magic.circuits._forms import FORMS
 from qiskit_magic.circuits._marking import mark_sites
 from qiskit_magic.circuits._qasm import from_qasm, is_qasm, qasm_text
 from qiskit_magic.circuits._reader import Reading, read
+from qiskit_magic.circuits._restart import with_restarts
 from qiskit_magic.circuits._site_steps import (
     check_labels,
     input_gates,
@@ -87,5 +88,6 @@ __all__ = [
     "spoilt_sites",
     "walk",
     "with_faults",
+    "with_restarts",
     "with_sites",
 ]

@@ -38,6 +38,10 @@ class Builder:
     def build(self, readout: bool, output: str) -> QuantumCircuit:
         """The whole protocol."""
         self.layout.write(self)
+        return self.finish(readout, output)
+
+    def finish(self, readout: bool, output: str) -> QuantumCircuit:
+        """What follows the last check: the outputs' frame, and the readout."""
         self.set_frame(range(self.layout.num_outputs), z=output == "T")
         if readout:
             self.append_readout(output)

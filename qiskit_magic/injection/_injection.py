@@ -16,22 +16,27 @@ _QUARTER = math.pi / 2
 
 
 def injection_gadget(state: str = "H", *, inverse: bool = False) -> QuantumCircuit:
-    """A dynamic Clifford circuit that spends a magic state to apply T (Section 5.1).
+    """A dynamic Clifford circuit that spends a magic state to apply T (Section 5.1) or CCZ.
 
     Qubit 0 is the data. Qubit 1 holds the magic state, and ends measured into the circuit's one
     bit. Half of the time that bit calls for a correction by π/2, which is an ``if_test``. Whatever
     the state, its error 1 − F² is the probability that the gate turns by a further π.
 
+    For CCZ, qubits 0 to 2 are the data and 3 to 5 the state. Each of three bits may call for a CZ.
+    The state's error is the probability of a Z on some of the data.
+
     Args:
         state: "H" spends |H⟩ for the paper's T, which is RY(π/4). "T" spends T|+⟩ for Qiskit's T.
-        inverse: Apply T† instead, from the same state.
+            "CCZ" spends CCZ|+++⟩.
+        inverse: Apply T† instead, from the same state. CCZ is its own inverse.
 
     >>> [item.name for item in injection_gadget("T")]
     ['cx', 'measure', 'if_else']
     """
-    axis = _AXES[validate.choice("state", state, _AXES)]
+    if validate.choice("state", state, (*_AXES, "CCZ")) == "CCZ":
+        return _ccz_gadget()
     circuit = _gadget("data", "magic", "inject")
-    _append_injection(circuit, axis, bool(inverse), 0, 1, circuit.clbits[0])
+    _append_injection(circuit, _AXES[state], bool(inverse), 0, 1, circuit.clbits[0])
     return circuit
 
 
@@ -114,9 +119,21 @@ def injected_circuit(
     return circuit
 
 
-def _gadget(first: str, second: str, name: str) -> QuantumCircuit:
-    qubits = QuantumRegister(1, first), QuantumRegister(1, second)
-    return QuantumCircuit(*qubits, ClassicalRegister(1, name), name=name)
+def _gadget(first: str, second: str, name: str, size: int = 1) -> QuantumCircuit:
+    qubits = QuantumRegister(size, first), QuantumRegister(size, second)
+    return QuantumCircuit(*qubits, ClassicalRegister(size, name), name=name)
+
+
+def _ccz_gadget() -> QuantumCircuit:
+    """Hand the gate's three legs to the data one by one, so that no correction needs two bits."""
+    circuit = _gadget("data", "magic", "inject", 3)
+    data, magic = circuit.qregs
+    for leg, bit in enumerate(circuit.clbits):
+        circuit.cx(data[leg], magic[leg])
+        circuit.measure(magic[leg], bit)
+        with circuit.if_test((bit, 1)):
+            circuit.cz(*data[:leg], *magic[leg + 1 :])
+    return circuit
 
 
 def _append_injection(

@@ -9,6 +9,7 @@ It uses _base, algebra, synthesis, codes.
 from qiskit_magic.model._check import Check
 from qiskit_magic.model._check_layout import MAX_OUTPUTS, CheckLayout
 from qiskit_magic.model._factors import radical
+from qiskit_magic.model._groups import Groups
 from qiskit_magic.model._inference import (
     Found,
     Wires,
@@ -43,6 +44,7 @@ __all__ = [
     "Columns",
     "Effect",
     "Found",
+    "Groups",
     "Layout",
     "MagicState",
     "Outputs",

@@ -16,7 +16,7 @@ from qiskit_magic._base import (
     validate,
 )
 from qiskit_magic.algebra import binary_matrix
-from qiskit_magic.circuits import FORMS, derive
+from qiskit_magic.circuits import FORMS, derive, with_restarts
 from qiskit_magic.codes import InnerCode, OuterCode
 from qiskit_magic.model import (
     Check,
@@ -281,7 +281,12 @@ class Protocol(Reportable):
         return layout.routines[index].sites
 
     def circuit(
-        self, form: str = "encoded", readout: bool = True, *, output: str = "H"
+        self,
+        form: str = "encoded",
+        readout: bool = True,
+        *,
+        output: str = "H",
+        restart: bool = False,
     ) -> QuantumCircuit:
         """The protocol as a circuit, with the outputs on qubits 0 … ``num_outputs`` − 1.
 
@@ -293,6 +298,9 @@ class Protocol(Reportable):
             readout: Undo the ideal target and measure it into ``out``, where all zeros means
                 no error.
             output: For T-type states, "H" gives |H⟩ and "T" gives Qiskit's T|+⟩.
+            restart: Repeat until success, on the same qubits. Each check is in a ``while_loop``
+                that makes again the outputs tied to it, so every shot ends accepted. Checks then
+                run one at a time. A rotation list is repeated whole.
         """
         builder = FORMS[validate.choice("form", form, FORMS)]
         if (
@@ -305,7 +313,11 @@ class Protocol(Reportable):
                 f"the circuit would have {self.t_count:,} T gates; "
                 f"the limit is {MAX_CIRCUIT_SITES:,}"
             )
-        circuit = builder(self._layout).build(validate.flag("readout", readout), output)
+        writer, readout = builder(self._layout), validate.flag("readout", readout)
+        if validate.flag("restart", restart):
+            circuit = with_restarts(writer, readout, output)
+        else:
+            circuit = writer.build(readout, output)
         circuit.name = self.name
         return circuit
 

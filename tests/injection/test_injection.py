@@ -1,15 +1,25 @@
+import itertools
 import math
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit.library import RYGate, RZGate
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.quantum_info import Clifford, DensityMatrix, Operator, partial_trace
+from qiskit.quantum_info import (
+    Clifford,
+    DensityMatrix,
+    Operator,
+    Pauli,
+    Statevector,
+    partial_trace,
+    random_statevector,
+)
 from qiskit.quantum_info import random_density_matrix as random_state
 from qiskit_aer import AerSimulator
 
 import qiskit_magic as qm
+from tests.agreement import assert_matches
 
 STEANE = qm.get_protocol("7")
 ROTATIONS = {"H": RYGate, "T": RZGate}
@@ -108,6 +118,47 @@ def test_a_distilled_state_is_spent_in_another_circuit():
     circuit.measure(5, 5)
     counts = AerSimulator().run(circuit, shots=100, seed_simulator=1).result().get_counts()
     assert set(counts) == {"000000", "010000"}
+
+
+def test_any_state_acts_as_ccz_with_z_faults_as_likely_as_its_errors():
+    """On Aer, with the data entangled with a reference, so that the whole channel is seen."""
+    ccz = QuantumCircuit(3)
+    ccz.ccz(0, 1, 2)
+    ideal = Statevector.from_label("+++").evolve(ccz)
+    flips = [Pauli("".join(letters)) for letters in itertools.product("IZ", repeat=3)]
+    data = random_statevector(16, seed=1)
+    for spent in (ideal, ideal.evolve(flips[5]), random_statevector(8, seed=2)):
+        circuit = QuantumCircuit(7, 3)
+        circuit.set_statevector(spent.tensor(data))
+        circuit.compose(qm.injection_gadget("CCZ"), [0, 1, 2, 4, 5, 6], inplace=True)
+        circuit.save_density_matrix(range(4), conditional=True)
+        aer = AerSimulator(method="statevector", fusion_enable=False, seed_simulator=1)
+        states = aer.run(circuit, shots=2000).result().data()["density_matrix"]
+        assert len(states) == 8
+        for outcome, state in states.items():
+            terms = (
+                ideal.evolve(z).inner(spent)
+                * (-1) ** (int(outcome, 16) & s).bit_count()
+                * data.evolve(ccz, [0, 1, 2]).evolve(z, [0, 1, 2]).data
+                for s, z in enumerate(flips)
+            )
+            vector = sum(terms)  # the signs are random, so the mean is a mixture of the faults
+            assert np.allclose(state, DensityMatrix(vector / np.linalg.norm(vector)))
+
+
+def test_a_distilled_ccz_state_is_spent_with_its_error():
+    protocol, eps = qm.get_protocol("ccz-8-to-1"), 0.08
+    factory = protocol.circuit("compact", readout=False)
+    data, spent, out = QuantumRegister(3), ClassicalRegister(3), ClassicalRegister(3, "out")
+    circuit = QuantumCircuit(*factory.qregs, data, *factory.cregs, spent, out)
+    circuit.compose(factory, factory.qubits, factory.clbits, inplace=True)
+    circuit.h(data)
+    circuit.compose(qm.injection_gadget("CCZ"), [*data, 0, 1, 2], spent, inplace=True)
+    circuit.ccz(*data)
+    circuit.h(data)
+    circuit.measure(data, out)
+    aer = AerSimulator(noise_model=qm.noise_model(eps), fusion_enable=False, seed_simulator=1)
+    assert_matches(qm.postselect(aer.run(circuit, shots=3000).result()), qm.analyze(protocol), eps)
 
 
 def test_inputs_alone_need_no_injection():

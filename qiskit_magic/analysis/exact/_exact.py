@@ -1,6 +1,7 @@
 """Exact series and correctly rounded values, for each quantity that is cheap enough."""
 
 import functools
+import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -51,9 +52,11 @@ class Exact:
         fixed: Mapping[int, float],
         progress: Callable[[int, int], None],
         source: "type[Elimination | Transfer] | None" = None,
+        max_cost: float = math.inf,
     ) -> None:
         source = source or (Elimination if layout.is_classical else Transfer)
-        self._pair = functools.cache(source(layout, fixed, progress).pair)
+        self._source, self._max_cost = source(layout, fixed, progress), max_cost
+        self._pair = functools.cache(self._affordable)
         self._is_floored = any(fixed.values())
 
     def has(self, quantity: int) -> bool:
@@ -103,6 +106,10 @@ class Exact:
         if accepted > 1e-200 and accepted - correct > 1e-4 * accepted:
             return float(1 - correct / accepted)
         return self.value(BLOCK, eps)
+
+    def _affordable(self, quantity: int) -> _Pair | None:
+        pair = self._source.pair(quantity)
+        return pair if pair and max(p.sums.cost for p in pair) <= self._max_cost else None
 
     def _parts(self, quantity: int) -> _Pair:
         pair = self._pair(quantity)

@@ -61,7 +61,7 @@ def lines():
 
 CONSTRUCTED = {
     *("Check", "Fault", "FenceSites", "InnerCode", "MagicSimulator", "OuterCode", "Protocol"),
-    *("Samples", "SymmetricForm", "Target", "WittClass"),
+    *("Samples", "SymmetricForm", "Target", "WittClass", "Cultivation", "Factory", "Level"),
 }
 """The other classes are results, and their constructors are not public."""
 

@@ -21,7 +21,13 @@ from qiskit_magic.circuits._derivation import derive
 from qiskit_magic.circuits._encoded import EncodedBuilder, UnalignedBuilder
 from qiskit_magic.circuits._faults import Fault, with_faults
 from qiskit_magic.circuits._fences import FenceSites, fenced, find_sites
-from qiskit_magic.circuits._files import QPY_START, parse_circuit, qpy_bytes
+from qiskit_magic.circuits._files import (
+    MAX_FILE_BYTES,
+    QPY_START,
+    parse_circuit,
+    qpy_bytes,
+    read_circuit,
+)
 from qiskit_magic.circuits._forms import FORMS
 from qiskit_magic.circuits._marking import mark_sites
 from qiskit_magic.circuits._qasm import from_qasm, is_qasm, qasm_text
@@ -51,6 +57,7 @@ __all__ = [
     "CHECK",
     "FORMS",
     "INPUT",
+    "MAX_FILE_BYTES",
     "QPY_START",
     "READOUT",
     "ROTATIONS",
@@ -83,6 +90,7 @@ __all__ = [
     "qasm_text",
     "qpy_bytes",
     "read",
+    "read_circuit",
     "rewritten",
     "site_numbers",
     "spoilt_sites",

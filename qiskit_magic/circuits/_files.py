@@ -7,11 +7,12 @@ import struct
 from qiskit import QuantumCircuit, qpy
 from qiskit.exceptions import QiskitError
 
-from qiskit_magic._base import MagicError, SizeLimitError
-from qiskit_magic.circuits._qasm import MAX_BITS, from_qasm, parsing, reason
+from qiskit_magic._base import MagicError, SizeLimitError, StrPath, read_limited
+from qiskit_magic.circuits._qasm import MAX_BITS, from_qasm, parsing, plain_qasm, reason
 from qiskit_magic.codes import decode_text
 
 QPY_START = b"QISKIT"
+MAX_FILE_BYTES = 64 << 20
 
 _SEAL = b"qiskit-magic sha256 "
 """QPY has no checksum, so one follows the data, where Qiskit's reader does not look."""
@@ -30,6 +31,16 @@ def qpy_bytes(circuit: QuantumCircuit) -> bytes:
 def parse_circuit(data: bytes) -> QuantumCircuit:
     """The circuit in a file of any of the formats, with the noisy sites restored."""
     return _from_qpy(data) if data.startswith(QPY_START) else from_qasm(_text(data))
+
+
+def read_circuit(path: StrPath) -> tuple[QuantumCircuit, bool]:
+    """Any circuit in a file, as it stands, and whether that is OpenQASM, whose names are unique."""
+    data = read_limited(path, MAX_FILE_BYTES)
+    is_qasm = not data.startswith(QPY_START)
+    try:
+        return plain_qasm(_text(data)) if is_qasm else _from_qpy(data), is_qasm
+    except MagicError as error:
+        raise type(error)(f"{path}: {error}") from error
 
 
 def _text(data: bytes) -> str:

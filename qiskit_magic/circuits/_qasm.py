@@ -53,6 +53,26 @@ def from_qasm(text: str) -> QuantumCircuit:
     """
     if not isinstance(text, str):
         raise MagicError(f"text must be OpenQASM text, got {text!r:.60}; load_circuit reads files")
+    text, version, title = _checked(text, opened=True)
+    with parsing(f"OpenQASM {version}"):
+        circuit = with_labelled_sites(_parsed(text, version))
+        if title:
+            circuit.name = json.loads(title[1])
+    numbers = Counter(site.number for site in find_sites(circuit))
+    if repeated := [number for number, count in numbers.items() if count > 1]:
+        raise MagicError(f"site {repeated[0]} is used twice; give each site a gate of its own")
+    return circuit
+
+
+def plain_qasm(text: str) -> QuantumCircuit:
+    """Read OpenQASM with no search for sites. Version 2's gates then stay closed, however large."""
+    text, version, _ = _checked(text, opened=False)
+    with parsing(f"OpenQASM {version}"):
+        return _parsed(text, version)
+
+
+def _checked(text: str, opened: bool) -> tuple[str, int, re.Match[str] | None]:
+    """The text tidied for a parser, its version, and the title that `qasm_text` gave it."""
     _check_length(text, 2)
     text = re.sub("\r+\n?", "\n", text.lstrip("\ufeff"))
     code = _COMMENT.sub(" ", text)
@@ -63,20 +83,14 @@ def from_qasm(text: str) -> QuantumCircuit:
     version = int(header[1])
     _check_length(text, version)
     _check_bits(code)
-    _check_nesting(code)
+    if opened or version == 3:
+        _check_nesting(code)
     title = re.search(rf'{_TITLE}("(?:[^"\\\n]|\\.)*")', text)
     if title and _END not in text[title.end() :]:
         raise MagicError(f"the text is cut short: its last line, {_END!r}, is missing")
     if version == 3:
         import_extra("qiskit_qasm3_import", "qasm3")
-    with parsing(f"OpenQASM {version}"):
-        circuit = with_labelled_sites(_parsed(text, version))
-        if title:
-            circuit.name = json.loads(title[1])
-    numbers = Counter(site.number for site in find_sites(circuit))
-    if repeated := [number for number, count in numbers.items() if count > 1]:
-        raise MagicError(f"site {repeated[0]} is used twice; give each site a gate of its own")
-    return circuit
+    return text, version, title
 
 
 def reason(error: BaseException) -> str:

@@ -12,11 +12,9 @@ from qiskit_magic._base import (
     validate,
     write_atomic,
 )
-from qiskit_magic.circuits import parse_circuit, qpy_bytes
+from qiskit_magic.circuits import MAX_FILE_BYTES, parse_circuit, qpy_bytes
 from qiskit_magic.interop._qasm import as_circuit, to_qasm
 from qiskit_magic.protocols import Protocol
-
-MAX_FILE_BYTES = 64 << 20
 
 FORMATS = ("qasm2", "qasm3", "qpy")
 

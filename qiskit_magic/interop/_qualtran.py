@@ -1,27 +1,76 @@
-"""A plan as a magic state factory for Qualtran's surface-code cost models."""
+"""A factory or a plan as a magic state factory for Qualtran's surface-code cost models."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qiskit_magic._base import import_extra, validate
+from qiskit_magic._base import MagicError, import_extra, validate
+from qiskit_magic.interop._supply import check_error, factories_of
 from qiskit_magic.planning import Footprint, Plan, as_factory, footprint, tiles
+from qiskit_magic.surface import Factory
 
 
-def qualtran_factory(plan: Plan, *, distance: int) -> Any:
-    """A `qualtran.surface_code.MagicStateFactory` that runs a plan at one code distance.
+def qualtran_factory(
+    plan: Factory | Sequence[Factory] | Plan, *, distance: int | None = None
+) -> Any:
+    """A `qualtran.surface_code.MagicStateFactory` with a factory's own figures, or a plan's.
 
-    A tile has 2d² physical qubits and a step takes d cycles. Raw T states have the model's physical
-    error or the plan's input error, whichever is higher. docs/estimators.md gives the layout.
+    A T factory alone makes each Toffoli of four T states, as Qualtran counts them. A rotation is
+    also Qualtran's 11 T states. A plan gets a generic layout, which is far larger.
+
+    Args:
+        plan: A `surface.Factory`, one for T and one for CCZ in a list, or what `plan` returned.
+        distance: For a plan, the distance d of all its tiles. A tile has 2d² physical qubits, and a
+            step takes d cycles. Raw T states have the model's physical error or the plan's input
+            error, whichever is higher.
 
     >>> import qiskit_magic as qm
     >>> plan = qm.plan(input_error=1e-3, target_error=1e-7, max_qubits=8)
     >>> qualtran_factory(plan, distance=15).n_physical_qubits()
     11250
     """
-    factory = _Factory(as_factory(plan), validate.integer("distance", distance, 3))
-    import_extra("qualtran.surface_code", "qualtran").MagicStateFactory.register(_Factory)
+    factory: _Supply | _Factory
+    if factories := factories_of(plan):
+        if distance is not None:
+            raise MagicError("a Factory has its own distances; leave distance out")
+        factory = _Supply(tuple(factories.values()))
+    else:
+        factory = _Factory(as_factory(plan), validate.integer("a plan's distance", distance, 3))
+    import_extra("qualtran.surface_code", "qualtran").MagicStateFactory.register(type(factory))
     return factory
+
+
+@dataclass(frozen=True)
+class _Supply:
+    """The methods of Qualtran's abstract class, for factories that run side by side."""
+
+    factories: tuple[Factory, ...]
+
+    def n_physical_qubits(self) -> int:
+        """The physical qubits of the factories."""
+        return sum(factory.qubits for factory in self.factories)
+
+    def n_cycles(self, n_logical_gates: Any, logical_error_model: Any) -> int:
+        """The expected code cycles to make the states for these gates, in whole runs."""
+        needs = self._needs(n_logical_gates, logical_error_model)
+        return max(math.ceil(math.ceil(count / f.num_states) * f.cycles) for f, count in needs)
+
+    def factory_error(self, n_logical_gates: Any, logical_error_model: Any) -> float:
+        """The expected number of faulty runs behind those, which bounds the chance of any."""
+        return float(sum(n * f.error for f, n in self._needs(n_logical_gates, logical_error_model)))
+
+    def _needs(self, gates: Any, model: Any) -> list[tuple[Factory, int]]:
+        counts, states = gates.total_t_and_ccz_count(), {f.state for f in self.factories}
+        if counts["n_t"] and "T" not in states:
+            raise MagicError(
+                "the algorithm has T gates or rotations, and this factory makes only CCZ states; "
+                "pass a T factory too, as qualtran_factory([t_factory, ccz_factory])"
+            )
+        for factory in self.factories:
+            check_error("physical error", model.physical_error, factory.physical_error)
+        needs = {"T": counts["n_t"] if "CCZ" in states else gates.total_t_count()}
+        return [(f, needs.get(f.state, counts["n_ccz"])) for f in self.factories]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,73 @@
+"""``qiskit-magic budget``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qiskit_magic._base import MagicError, json_of
+from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
+from qiskit_magic.cli._surface import (
+    Cultivate,
+    CultivationTable,
+    MaxQubits,
+    PhysicalError,
+    RawError,
+    cultivation_of,
+)
+
+_Count = Annotated[str | None, typer.Option(metavar="COUNT", help="In place of a file.")]
+
+
+def command(
+    physical_error: PhysicalError,
+    file: Annotated[
+        Path | None, typer.Argument(help="The algorithm, as OpenQASM 2, OpenQASM 3 or QPY.")
+    ] = None,
+    t: _Count = None,
+    toffoli: _Count = None,
+    rotations: _Count = None,
+    failure: Annotated[float, typer.Option(help="The failure allowed to magic states.")] = 0.01,
+    max_qubits: MaxQubits = None,
+    max_cycles: Annotated[
+        float | None, typer.Option(help="The most code cycles; factories are copied to keep to it.")
+    ] = None,
+    cycle_time: Annotated[float, typer.Option(help="The seconds of one code cycle.")] = 1e-6,
+    raw_error: RawError = None,
+    cultivation: Cultivate = True,
+    cultivation_table: CultivationTable = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Count an algorithm's magic states, and design its factories."""
+    from qiskit_magic.surface import budget
+
+    given = {"t": t, "toffoli": toffoli, "rotations": rotations}
+    counts = {key: _whole(key, text) for key, text in given.items() if text is not None}
+    if (file is None) != bool(counts):
+        raise MagicError("give either a circuit's file, or counts: --t, --toffoli, --rotations")
+    with progress_bar("Designing") as progress:
+        found = budget(
+            file or counts,
+            physical_error=physical_error,
+            failure=failure,
+            max_qubits=max_qubits,
+            max_cycles=max_cycles,
+            cycle_time=cycle_time,
+            cultivation=cultivation_of(cultivation, cultivation_table),
+            raw_error=raw_error,
+            progress=progress,
+        )
+    emit(as_json, json_of(found), found)
+
+
+def _whole(option: str, text: str) -> int:
+    """A count such as 2500 or 6.5e9, with every digit kept."""
+    import decimal
+
+    try:
+        number = decimal.Decimal(text)
+        if 0 <= number < 10**30 and number == number.to_integral_value():
+            return int(number)
+    except decimal.InvalidOperation:
+        pass
+    raise MagicError(f"--{option} must be a whole number such as 2500 or 6.5e9, got {text!r:.40}")

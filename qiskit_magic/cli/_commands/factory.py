@@ -1,0 +1,103 @@
+"""``qiskit-magic factory``."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from qiskit_magic._base import MagicError, json_of
+from qiskit_magic.cli._arguments import resolve_protocol
+from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
+from qiskit_magic.cli._surface import (
+    Cultivate,
+    CultivationTable,
+    MaxQubits,
+    PhysicalError,
+    RawError,
+    cultivation_of,
+)
+
+if TYPE_CHECKING:
+    from qiskit_magic.surface import Level
+
+
+def command(
+    physical_error: PhysicalError,
+    target_error: Annotated[
+        float | None, typer.Option(help="The highest error allowed per state.")
+    ] = None,
+    state: Annotated[str | None, typer.Option(help="T or CCZ. [default: T]")] = None,
+    max_qubits: MaxQubits = None,
+    raw_error: RawError = None,
+    cultivation: Cultivate = True,
+    cultivation_table: CultivationTable = None,
+    protocol: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PROTOCOL", help="A catalogue name or a file to try too; repeatable."),
+    ] = None,
+    level: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PROTOCOL:DX,DZ,DM[,COPIES]",
+            help="Cost this level on injected states, in place of a search; once or twice.",
+        ),
+    ] = None,
+    recycle: Annotated[bool, typer.Option("--recycle", help="Let a --level reuse places.")] = False,
+    show_front: Annotated[
+        bool, typer.Option("--front", help="Add every factory worth building, by size.")
+    ] = False,
+    plot: Annotated[Path | None, typer.Option(help="Plot that front: .png, .pdf or .svg.")] = None,
+    draw: Annotated[Path | None, typer.Option(help="Draw the layout and the schedule.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Design a surface-code factory, or cost your own."""
+    from qiskit_magic import plotting
+    from qiskit_magic.surface import Factory, front
+
+    for path in filter(None, (plot, draw)):
+        plotting.image_format(path)
+    searching = [target_error, state, max_qubits, cultivation_table, protocol or None, plot]
+    if level and not show_front and searching.count(None) == len(searching):
+        levels = [_level(text, recycle) for text in level]
+        with progress_bar("Scheduling"):
+            factory = Factory(levels, physical_error=physical_error, raw_error=raw_error)
+    elif level or recycle or target_error is None:
+        raise MagicError(
+            "give either --target-error, to search, or --level, to cost your own factory; "
+            "--level goes only with --raw-error, --recycle and --draw"
+        )
+    else:
+        own = [resolve_protocol(name) for name in protocol or ()]
+        with progress_bar("Designing") as progress:
+            found = front(
+                physical_error=physical_error,
+                target_error=target_error,
+                state=(state or "T").upper(),
+                max_qubits=max_qubits,
+                cultivation=cultivation_of(cultivation, cultivation_table),
+                raw_error=raw_error,
+                protocols=own,
+                progress=progress,
+            )
+        factory = found.cheapest
+    data = json_of(factory) | ({"front": json_of(found)} if show_front else {})
+    emit(as_json, data, factory, *([found] if show_front else []))
+    if plot is not None:
+        plotting.save_figure(plotting.plot_front(found), plot)
+    if draw is not None:
+        plotting.save_figure(plotting.plot_factory(factory), draw)
+
+
+def _level(text: str, recycle: bool) -> "Level":
+    from qiskit_magic.surface import Level
+
+    if not (match := re.fullmatch(r"(.+):(\d{1,9}(?:,\d{1,9}){2,3})", text)):
+        raise MagicError(
+            f"--level must be PROTOCOL:DX,DZ,DM with optional copies, such as 15:13,5,5,6, "
+            f"got {text!r:.60}"
+        )
+    dx, dz, dm, *copies = map(int, match[2].split(","))
+    return Level(
+        resolve_protocol(match[1]), dx, dz, dm, sum(copies) if copies else 1, recycle=recycle
+    )

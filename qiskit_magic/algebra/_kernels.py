@@ -7,9 +7,11 @@ import numpy as np
 from numba.extending import intrinsic
 
 
-@intrinsic
-def _popcount(_: Any, word: Any) -> Any:
+def _ctpop(_: Any, word: Any) -> Any:
     return numba.int64(word), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+_popcount: Any = intrinsic(_ctpop)
 
 
 @numba.njit(cache=True, nogil=True)

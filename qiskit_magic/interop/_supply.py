@@ -1,6 +1,7 @@
 """The surface-code factories that an estimator is given, checked against its machine."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from qiskit_magic._base import MagicError
 from qiskit_magic.surface import Factory
@@ -10,7 +11,7 @@ _ROUNDING = 1 + 1e-9
 
 def factories_of(source: object) -> dict[str, Factory] | None:
     """A factory, or one for each kind of state, by state. None if it is neither: a plan, say."""
-    factories = source if isinstance(source, Sequence) and source else [source]
+    factories: Sequence[Any] = source if isinstance(source, Sequence) and source else [source]
     if not all(isinstance(factory, Factory) for factory in factories):
         return None
     by_state = {factory.state: factory for factory in factories}

@@ -13,17 +13,17 @@ import collections
 import functools
 import itertools
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from qiskit_magic._base import Rates, Samples, SizeLimitError, validate
+from qiskit_magic._base import Samples, SizeLimitError, validate
 from qiskit_magic.algebra import Seed, generator, ones, to_ints
 from qiskit_magic.model import Effect, Layout, Outputs
 from qiskit_magic.protocols import Protocol, as_layout, site_rates
 from qiskit_magic.sampling import _draw
-from qiskit_magic.sampling._draw import Chances, Indices
+from qiskit_magic.sampling._draw import Indices
+from qiskit_magic.sampling._groups import Noise, Sites, noise_of
 
 MAX_TABLEAU_OUTPUTS = 10_000
 
@@ -71,7 +71,7 @@ def sample(
     shots, rng = validate.shots(shots), generator(seed)
     validate.progress(progress)
     sampler = sampler_of(layout)
-    noise = sampler.noise(rates)
+    noise = noise_of(layout, rates)
     batch, total = sampler.batch_size(noise), Samples(0, 0, 0)
     validate.duration(f"{shots:.0e} shots", shots / batch * _BATCH_SECONDS, "analyze() needs none")
     while total.shots < shots:
@@ -79,34 +79,6 @@ def sample(
         if progress:
             progress(total.shots, shots)
     return total
-
-
-class _Noise(NamedTuple):
-    """The rates of a protocol's sites, in the groups that are drawn together."""
-
-    inputs: Chances
-    stages: list[Chances]
-    rotations: Chances
-
-
-class _Sites:
-    """T sites that share a syndrome. A signature is the event bits, then the syndrome."""
-
-    def __init__(self, faults: list[tuple[int, int]], events: int) -> None:
-        width = events + max(syndrome.bit_length() for syndrome, _ in faults)
-        self.count, self.events = len(faults), events
-        self.signatures = _draw.packed([bits | s << events for s, bits in faults], width)
-        self.syndrome = _draw.packed([(1 << width) - (1 << events)], width)
-
-    def draw(
-        self, rng: np.random.Generator, chances: Chances, shots: int
-    ) -> tuple[Indices, Indices, Indices]:
-        """The rejected shots, and the shot and the bit of each event in the others."""
-        hit, words = _draw.draw(rng, chances, shots, self.signatures)
-        rejected = (words & self.syndrome).any(axis=0)
-        passed = np.flatnonzero(~rejected)
-        row, bit = np.nonzero(_draw.unpacked(words[:, passed], self.events))
-        return hit[rejected], hit[passed[row]], bit
 
 
 class Sampler:
@@ -123,17 +95,17 @@ class Sampler:
             self.ideal = Outputs.ideal(layout)
         widths = [_draw.effect_width(routine) for routine in layout.routines]
         self.starts = list(itertools.accumulate(widths, initial=k))
-        self.stages: list[tuple[_Sites, int]] = []
+        self.stages: list[tuple[Sites, int]] = []
         """The T sites of each check, and the index of its first event."""
         if layout.rotations:
             columns = to_ints(layout.site_matrix.dense.T)
-            self.stages.append((_Sites([(c >> k, c % (1 << k)) for c in columns], k), 0))
-        shared: dict[object, _Sites] = {}
+            self.stages.append((Sites([(c >> k, c % (1 << k)) for c in columns], k), 0))
+        shared: dict[object, Sites] = {}
         rotations: list[int] = []
         for routine, start, width in zip(layout.routines, self.starts, widths, strict=False):
             kind = routine.code, routine.reads, routine.noisy, width
             if kind not in shared:
-                shared[kind] = _Sites(_draw.t_faults(routine), width)
+                shared[kind] = Sites(_draw.t_faults(routine), width)
             self.stages.append((shared[kind], start))
             rotations += range(start + width - routine.rotation_count, start + width)
         self.rotations = np.array(rotations, dtype=np.int64)
@@ -162,25 +134,7 @@ class Sampler:
         shape = len(ordered), k + len(layout.routines)
         return sparse.csr_array((np.ones(len(columns), dtype=np.int32), columns, bounds), shape)
 
-    def noise(self, rates: Rates) -> _Noise:
-        """The rate of each site."""
-
-        def chances(rate: float, *spans: range) -> Chances:
-            sites = enumerate(itertools.chain(*spans) if rates.sites else ())
-            own = {place: rates.sites[site] for place, site in sites if site in rates.sites}
-            return Chances(sum(map(len, spans)), rate, own)
-
-        layout, rotations = self.layout, []
-        stages = [chances(rates.t, range(layout.num_sites))] if layout.rotations else []
-        for routine in layout.routines:
-            small = range(routine.rotation_site, routine.rotation_site + routine.rotation_count)
-            before = range(routine.first_site, small.start)
-            stages.append(chances(rates.t, before, range(small.stop, routine.sites.stop)))
-            rotations.append(small)
-        inputs = chances(rates.input, range(layout.num_inputs))
-        return _Noise(inputs, stages, chances(rates.rotation, *rotations))
-
-    def batch_size(self, noise: _Noise) -> int:
+    def batch_size(self, noise: Noise) -> int:
         """The most shots whose faults and events fit the two budgets."""
         sizes = [sites.count for sites, _ in self.stages]
         flips = self.flips.nnz / max(1, np.count_nonzero(~self.is_quantum))
@@ -193,7 +147,7 @@ class Sampler:
         )
         return max(1, int(1 / load))
 
-    def run(self, noise: _Noise, shots: int, rng: np.random.Generator) -> Samples:
+    def run(self, noise: Noise, shots: int, rng: np.random.Generator) -> Samples:
         """One batch."""
         alive, shot, event = self._events(noise, shots, rng)
         touched, row = np.unique(shot, return_inverse=True)
@@ -220,7 +174,7 @@ class Sampler:
         return Samples(shots, int(accepted), int(errors))
 
     def _events(
-        self, noise: _Noise, alive: int, rng: np.random.Generator
+        self, noise: Noise, alive: int, rng: np.random.Generator
     ) -> tuple[int, Indices, Indices]:
         """How many shots pass every inner syndrome, and their events as (shot, event) pairs."""
         shot = event = np.zeros(0, dtype=np.int64)

@@ -308,3 +308,11 @@ def test_the_command_takes_sites_in_each_spelling(cli):
 def test_the_command_refuses_bad_sites(cli, name, option, message):
     result = cli("sample", name, "--site-error", option)
     assert result.code and message in " ".join(result.err.split())
+
+
+def test_seeds_give_the_counts_of_the_first_release():
+    assert run(STEANE.circuit("compact"), 0.05, 200, "aer") == qm.Samples(200, 94, 0)
+    counts = qm.sample(
+        PROTOCOLS["rotation"], 0.011, shots=10**5, seed=1, state_error=0.1, rotation_error=0.02
+    )
+    assert counts == qm.Samples(shots=100000, accepted=68421, errors=1762)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_magic._base import MagicError, Rates
 from qiskit_magic.aer import check_samplable, equal_faults, is_aers_own, run, simulator, write
@@ -30,6 +31,9 @@ class PlainRun:
         check_samplable(rates, "use simulate() or analyze() instead")
         flat = QuantumCircuit(QuantumRegister(len(used)), [*circuit.clbits, *scratch])
         self._circuit = write(flat, steps, dict(zip(used, flat.qubits, strict=True)), self._noisy)
+        if "jump" not in self._circuit.count_ops():
+            # Aer draws faults in the order of the gates, and saved seeds rely on this one.
+            self._circuit = dag_to_circuit(circuit_to_dag(self._circuit))
         known = {*self._simulator.operation_names, "jump", "mark", "aer_store"}
         if unknown := sorted(flat.count_ops().keys() - known):
             raise MagicError(f"{remedy}, and Aer cannot run it: {unknown[0]!r} has no definition")

@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 import qiskit_magic as qm
 from benchmarks.fault_sets import sampled_prefactor
 from qiskit_magic.algebra._bits import to_ints
-from qiskit_magic.sampling import _draw, _sample
+from qiskit_magic.sampling import _draw, _groups, _sample
 from tests.agreement import assert_binomial, assert_matches, other_rates, small_protocols
 
 SMALL = small_protocols()
@@ -56,7 +56,7 @@ def test_rare_errors_agree_with_analysis(name, monkeypatch):
     analysis = qm.analyze(protocol)
     if not analysis.is_exact:
         return assert_tables_give_the_prefactor(analysis)
-    draw = _sample._Sites.draw
+    draw = _groups.Sites.draw
 
     def until_passed(sites, rng, rate, shots):
         left, found = np.arange(shots), [np.zeros((2, 0), dtype=np.int64)]
@@ -66,7 +66,7 @@ def test_rare_errors_agree_with_analysis(name, monkeypatch):
             left = left[rejected]
         return left, *np.hstack(found)
 
-    monkeypatch.setattr(_sample._Sites, "draw", until_passed)
+    monkeypatch.setattr(_groups.Sites, "draw", until_passed)
     largest = max(sites.count for sites, _ in _sample.sampler_of(protocol._layout).stages)
     eps = (4 if protocol._layout.is_classical else 2) / largest
     samples = qm.sample(protocol, eps, shots=500, seed=1)

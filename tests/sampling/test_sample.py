@@ -70,6 +70,8 @@ def test_rare_errors_agree_with_analysis(name, monkeypatch):
     largest = max(sites.count for sites, _ in _sample.sampler_of(protocol._layout).stages)
     eps = (4 if protocol._layout.is_classical else 2) / largest
     samples = qm.sample(protocol, eps, shots=500, seed=1)
+    if samples.accepted < 10:  # too few to tell how many shots are needed
+        samples += qm.sample(protocol, eps, shots=10_000, seed=3)
     wanted = 60 / analysis.output_error(eps) / samples.acceptance
     samples += qm.sample(protocol, eps, shots=int(wanted), seed=2)
     assert samples.errors >= 30

@@ -209,7 +209,7 @@ class Analysis(Reportable):
 
         A fixed non-zero rate is taken here to follow ε, so that faults have a weight.
         """
-        return explain(self._layout, self._source.causes())
+        return explain(self._layout, self._source.causes(), any(self._fixed.values()))
 
     @functools.cached_property
     def _source(self) -> Figures:

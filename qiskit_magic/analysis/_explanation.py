@@ -33,6 +33,7 @@ class Explanation(Reportable):
     rotations: Number
     smallest_fault: tuple[Fault, ...]
     _codes: tuple[str, ...] = field(repr=False, compare=False)
+    _is_floored: bool = field(default=False, repr=False, compare=False)
 
     def _table(self) -> Table:
         causes = [
@@ -46,10 +47,11 @@ class Explanation(Reportable):
         ]
         rows = [(cause, term(share, self.order)) for cause, share in causes if share]
         sites = [f"  site {fault.site}: {fault.description}" for fault in self.smallest_fault]
-        return Table("Leading error by cause", rows, notes=["A smallest undetected fault", *sites])
+        title = "Leading error by cause" + ", if the fixed rates were ε too" * self._is_floored
+        return Table(title, rows, notes=["A smallest undetected fault", *sites])
 
 
-def explain(layout: Layout, tally: Tally) -> Explanation:
+def explain(layout: Layout, tally: Tally, is_floored: bool) -> Explanation:
     """Put a search's findings into words."""
 
     def share(cause: int) -> Number:
@@ -63,5 +65,12 @@ def explain(layout: Layout, tally: Tally) -> Explanation:
     codes = tuple(code_label(routine.check.code) for routine in layout.routines)
     logical = tuple(map(share, range(len(codes))))
     return Explanation(
-        tally.weight, share(MISSED), share(HIDDEN), logical, share(ROTATIONS), tuple(faults), codes
+        tally.weight,
+        share(MISSED),
+        share(HIDDEN),
+        logical,
+        share(ROTATIONS),
+        tuple(faults),
+        codes,
+        is_floored,
     )

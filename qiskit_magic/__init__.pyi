@@ -24,6 +24,7 @@ from .catalogue import list_protocols as list_protocols
 from .catalogue import low_cost_protocol as low_cost_protocol
 from .catalogue import low_space_protocol as low_space_protocol
 from .catalogue import multilevel_protocol as multilevel_protocol
+from .catalogue import reed_muller_protocol as reed_muller_protocol
 from .circuits import Fault as Fault
 from .circuits import FenceSites as FenceSites
 from .circuits import find_sites as find_sites

@@ -4,16 +4,20 @@ import difflib
 import functools
 
 from qiskit_magic._base import MagicError
-from qiskit_magic.catalogue import _entries, _winners
+from qiskit_magic.catalogue import _entries, _factories, _winners
 from qiskit_magic.protocols import Protocol, renamed
 
-CATALOGUE = {entry.name: entry for entry in (*_entries.ENTRIES, *_winners.ENTRIES)}
-_KNOWN = CATALOGUE | {entry.name: entry for entry in _winners.UNLISTED}
-NAMES = {alias: e.name for e in _KNOWN.values() for alias in (e.name, *e.aliases)}
+NAMED = {e.name: e for e in (*_entries.ENTRIES, *_winners.ENTRIES, *_factories.ENTRIES)}
+"""Every named protocol, with its state, T count, number of states and order. None is built yet."""
+CATALOGUE = {name: entry for name, entry in NAMED.items() if entry.listed}
+NAMES = {alias: e.name for e in NAMED.values() for alias in (e.name, *e.aliases)}
 
 
 def list_protocols() -> list[str]:
-    """The descriptive name of every protocol in the catalogue."""
+    """The descriptive names of the catalogue's protocols, but for the largest.
+
+    `get_protocol` opens those too, and ``qiskit-magic list`` shows them.
+    """
     return list(CATALOGUE)
 
 
@@ -26,7 +30,7 @@ def get_protocol(name: str) -> Protocol:
     key = str(name).strip().lower()
     if key not in NAMES:
         close = difflib.get_close_matches(key, NAMES, n=3, cutoff=0.6)
-        close = close or [known for known in CATALOGUE if key and key in known][:3]
+        close = close or [known for known in NAMED if key and key in known][:3]
         hint = f"did you mean {' or '.join(map(repr, close))}? " if close else ""
         raise MagicError(
             f"unknown protocol {name!r}; {hint}"
@@ -37,4 +41,4 @@ def get_protocol(name: str) -> Protocol:
 
 @functools.cache
 def _built(name: str) -> Protocol:
-    return renamed(_KNOWN[name].build(), name)
+    return renamed(NAMED[name].build(), name)

@@ -29,9 +29,8 @@ def _entry(order: int, budget: int) -> Entry:
     summary = ", ".join(
         f"{checks} × " * (checks > 1) + f"[[{n},{k}]]" for checks, n, k in grid.parts
     )
-    return Entry(grid.name, summary, grid.build, (f"best-{order}-{budget}",))
+    listed = (order, budget) not in _SLOW
+    return Entry(grid.name, order, summary, grid.build, (f"best-{order}-{budget}",), listed=listed)
 
 
-ENTRIES = [_entry(*cell) for cell in WINNERS if cell not in _SLOW]
-UNLISTED = [_entry(*cell) for cell in WINNERS if cell in _SLOW]
-"""These have names but stay out of the listing, since analysing one takes seconds or minutes."""
+ENTRIES = [_entry(*cell) for cell in WINNERS]

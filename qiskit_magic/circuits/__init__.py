@@ -28,10 +28,12 @@ from qiskit_magic.circuits._files import (
     qpy_bytes,
     read_circuit,
 )
-from qiskit_magic.circuits._forms import FORMS
+from qiskit_magic.circuits._forms import FORMS, GATE_FORMS
 from qiskit_magic.circuits._marking import mark_sites
 from qiskit_magic.circuits._qasm import from_qasm, is_qasm, qasm_text
 from qiskit_magic.circuits._reader import Reading, read
+from qiskit_magic.circuits._recycled import UnrolledBuilder
+from qiskit_magic.circuits._recycling import recycled_bounds, recycled_width, recycling
 from qiskit_magic.circuits._restart import with_restarts
 from qiskit_magic.circuits._site_steps import (
     check_labels,
@@ -56,6 +58,7 @@ __all__ = [
     "BLOCK_NAMES",
     "CHECK",
     "FORMS",
+    "GATE_FORMS",
     "INPUT",
     "MAX_FILE_BYTES",
     "QPY_START",
@@ -75,6 +78,7 @@ __all__ = [
     "Step",
     "Steps",
     "UnalignedBuilder",
+    "UnrolledBuilder",
     "check_labels",
     "derive",
     "described",
@@ -91,6 +95,9 @@ __all__ = [
     "qpy_bytes",
     "read",
     "read_circuit",
+    "recycled_bounds",
+    "recycled_width",
+    "recycling",
     "rewritten",
     "site_numbers",
     "spoilt_sites",

@@ -24,20 +24,32 @@ class Builder:
     """Writes one circuit. A subclass is a circuit form."""
 
     compact = False
+    """Whether a check keeps only the wires that its code's qubits are parities of."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.circuit = QuantumCircuit(QuantumRegister(layout.width(self.compact), "q"))
+        self.circuit = QuantumCircuit(QuantumRegister(self.width(layout), "q"))
         if bits := layout.check_bits(self.compact):
             self.circuit.add_register(ClassicalRegister(bits, "check"))
         self.in_z_frame: set[int] = set()
         """Output qubits that are, for now, rotated by `TO_Z_FRAME`."""
         self.measured: set[int] = set()
         self.next_bit = 0
+        self.is_one_piece = bool(layout.rotations)
+        """Whether no check can be run apart from the rest."""
+
+    @classmethod
+    def width(cls, layout: Layout) -> int:
+        """The qubits of this form."""
+        return layout.width(cls.compact)
+
+    def write(self) -> None:
+        """Everything up to the last check's measurements."""
+        self.layout.write(self)
 
     def build(self, readout: bool, output: str) -> QuantumCircuit:
         """The whole protocol."""
-        self.layout.write(self)
+        self.write()
         return self.finish(readout, output)
 
     def finish(self, readout: bool, output: str) -> QuantumCircuit:

@@ -17,11 +17,11 @@ MAX_DEPTH = 50
 
 def with_restarts(builder: Builder, readout: bool, output: str) -> QuantumCircuit:
     """What the builder would build, with each group of outputs made until its check passes."""
-    layout, circuit = builder.layout, builder.circuit
-    if layout.rotations:
+    circuit = builder.circuit
+    if builder.is_one_piece:
         body = builder.circuit = circuit.copy_empty_like()
         body.reset(body.qubits)
-        layout.write(builder)
+        builder.write()
         _repeat(circuit, body, circuit.clbits)
     else:
         _Loops(builder).write(circuit)

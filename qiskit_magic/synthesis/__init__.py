@@ -21,12 +21,14 @@ from qiskit_magic.synthesis._gates import (
     to_ops,
 )
 from qiskit_magic.synthesis._hadamard import append_controlled_hadamard
+from qiskit_magic.synthesis._ordering import least_width, narrow_order
 from qiskit_magic.synthesis._parity import (
     PhaseBlock,
     Term,
     append_phase_block,
     append_term,
     coupled_network,
+    parity_network,
 )
 from qiskit_magic.synthesis._parity_search import MAX_COUPLED_WIRES
 from qiskit_magic.synthesis._sites import (
@@ -86,10 +88,13 @@ __all__ = [
     "inverted",
     "is_noisy",
     "labelled_sites",
+    "least_width",
     "mark_input",
     "multiple",
+    "narrow_order",
     "only_carries_label",
     "opening_barrier",
+    "parity_network",
     "stim_name",
     "to_circuit",
     "to_ops",

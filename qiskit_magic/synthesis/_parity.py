@@ -64,14 +64,17 @@ class Network(NamedTuple):
 
 
 @functools.lru_cache(maxsize=256)
-def parity_network(block: PhaseBlock) -> tuple[Step, ...]:
+def parity_network(block: PhaseBlock, searched: bool = True) -> tuple[Step, ...]:
     """The shortest steps found, when any two wires can interact.
 
     They equal the block once its ancillas are prepared and post-selected. In a rejected run they
-    may differ from it in which ancillas read 1, and by Z gates on the other wires.
+    may differ from it in which ancillas read 1, and by Z gates on the other wires. Unless
+    ``searched``, they come from elimination alone, which is quick.
     """
     wires, homes = len(block.final), _kept(block)
     best = _finished(_starts(block, 1)[0], [], wires, homes)[0]
+    if not searched:
+        return best
     gates = len(best) - len(block.terms)
     for style in styles(wires, wires * (wires - 1), len(block.terms) + len(homes), gates // 2):
         starts, moves = _starts(block, _STARTS), tuple(itertools.permutations(range(wires), 2))

@@ -1,0 +1,130 @@
+"""An order of commuting rotations that keeps few wires in use at once.
+
+Let G be all the rows of a site matrix and S its r independent check rows. In the best basis,
+rank G[:, ≤ j] + rank S[:, ≥ j] − r wires are in use at column j. A column in the span of those
+before it adds nothing to the first rank, so it may as well come at once. An order is therefore a
+chain of spans, with one choice for each row, and a beam search walks those chains. The same holds
+from the other end, with G and S exchanged.
+
+A row is an integer with a bit for each column, and a set of columns is such a mask too.
+"""
+
+import random
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from qiskit_magic.algebra import Matrix, ones, to_ints
+
+_WORK = 3_000_000
+"""The steps of one search, where a step is about one column or row looked at."""
+_BEAMS = (1, 8, 64, 256)
+_CHILDREN = 12
+
+
+class _Chain(NamedTuple):
+    """The start of an order."""
+
+    steps: tuple[int, ...]
+    """The columns that each step adds."""
+    rest: int
+    cosets: dict[int, int]
+    """The other columns, grouped by what is left of them modulo the span."""
+
+
+def span_size(rows: Iterable[int], mask: int = -1) -> int:
+    """The rank of the rows on these columns."""
+    basis: dict[int, int] = {}
+    for whole in rows:
+        row = whole & mask
+        while row:
+            top = row.bit_length()
+            if top not in basis:
+                basis[top] = row
+                break
+            row ^= basis[top]
+    return len(basis)
+
+
+def least_width(matrix: Matrix, num_outputs: int) -> int:
+    """A width that no order beats: if checks see every site, one is in use at the last."""
+    checks = matrix[num_outputs:]
+    if not checks.any(axis=0).all():
+        return num_outputs
+    return max(num_outputs, span_size(to_ints(matrix)) - span_size(to_ints(checks)) + 1)
+
+
+def narrow_order(matrix: Matrix, num_outputs: int, width: int) -> list[int] | None:
+    """The narrowest order found of those on fewer than ``width`` wires, the same every time."""
+    search, best = _Search(matrix, num_outputs), None
+    least = least_width(matrix, num_outputs)
+    for beam in _BEAMS:
+        for backward in (True, False):
+            while width > least and (found := search.run(width - 1, beam, backward)):
+                width, best = found
+    return best
+
+
+class _Search:
+    """Beam searches that share one seed and one budget of work."""
+
+    def __init__(self, matrix: Matrix, num_outputs: int) -> None:
+        self._sides = matrix, matrix[num_outputs:]
+        self._rows = [to_ints(side) for side in self._sides]
+        self._checks = span_size(self._rows[1])
+        self._work, self._random = _WORK, random.Random(0).random
+
+    def run(self, limit: int, beam: int, backward: bool) -> tuple[int, list[int]] | None:
+        """An order on at most ``limit`` wires, with its width."""
+        if self._work <= 0:
+            return None
+        own, other = self._sides[backward], self._rows[not backward]
+        cosets: dict[int, int] = {}
+        for site, column in enumerate(to_ints(own.T)):
+            cosets[column] = cosets.get(column, 0) | 1 << site
+        free = cosets.pop(0, 0)
+        start = _Chain((free,), (1 << own.shape[1]) - 1 ^ free, cosets)
+        peak = max(span_size(other), span_size(other, start.rest) + 1) - self._checks
+        chains, rank = [(peak, start)] * (peak <= limit), 0
+        while chains and self._work > 0:
+            if done := [(peak, chain) for peak, chain in chains if not chain.rest]:
+                peak, chain = min(done, key=lambda pair: pair[0])
+                order = [site for step in chain.steps for site in ones(step)]
+                return peak, order[::-1] if backward else order
+            rank += 1
+            chains = self._advanced(chains, other, rank - self._checks, limit, beam)
+        return None
+
+    def _advanced(
+        self,
+        chains: list[tuple[int, _Chain]],
+        other: Sequence[int],
+        base: int,
+        limit: int,
+        beam: int,
+    ) -> list[tuple[int, _Chain]]:
+        """The best chains one step longer: the fewest wires in use, then the most columns done."""
+        options, seen = [], set()
+        for peak, chain in chains:
+            cosets = chain.cosets
+            self._work -= 2 * len(cosets)
+            largest = sorted(cosets, key=lambda c: self._random() - cosets[c].bit_count())
+            for column in largest[:_CHILDREN]:
+                if (rest := chain.rest ^ cosets[column]) in seen:
+                    continue
+                seen.add(rest)
+                self._work -= 3 * len(other)
+                live = base + span_size(other, rest) + bool(rest)
+                if live <= limit:
+                    score = live, rest.bit_count(), self._random()
+                    options.append((score, max(peak, live), chain, column))
+        options.sort(key=lambda option: option[0])
+        return [(peak, _extended(chain, column)) for _, peak, chain, column in options[:beam]]
+
+
+def _extended(chain: _Chain, column: int) -> _Chain:
+    pivot, cosets = column & -column, dict[int, int]()
+    for residue, sites in chain.cosets.items():
+        key = residue ^ column if residue & pivot else residue
+        cosets[key] = cosets.get(key, 0) | sites
+    added = cosets.pop(0)
+    return _Chain((*chain.steps, added), chain.rest ^ added, cosets)

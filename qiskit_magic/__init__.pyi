@@ -35,6 +35,7 @@ from .codes import OuterCode as OuterCode
 from .hardware import Comparison as Comparison
 from .hardware import Tomography as Tomography
 from .hardware import clifford_t_target as clifford_t_target
+from .hardware import compare_forms as compare_forms
 from .hardware import experiment_circuits as experiment_circuits
 from .hardware import read_results as read_results
 from .hardware import transpile_protocol as transpile_protocol

@@ -11,7 +11,7 @@ from qiskit_magic.aer._merged import merged_circuit
 from qiskit_magic.aer._output_qubits import find_outputs, find_turned_outputs
 from qiskit_magic.aer._random_angles import Trajectories
 from qiskit_magic.aer._statevector_shots import run_shots
-from qiskit_magic.circuits import Site, read, site_numbers
+from qiskit_magic.circuits import FORMS, GATE_FORMS, Site, read, site_numbers
 from qiskit_magic.model import Layout
 from qiskit_magic.protocols import Protocol, as_layout
 from qiskit_magic.synthesis import only_carries_label
@@ -22,8 +22,8 @@ _TRIAL_SHOTS = 64
 def chosen_form(form: str | None, noise: Noise) -> tuple[str, list[str]]:
     """The form to run, and what the caller should know about that choice."""
     if form is not None:
-        validate.choice("form", form, ("compact", "encoded"))
-    if noise.axial is None and form != "compact":
+        validate.choice("form", form, GATE_FORMS)
+    if noise.axial is None and form in (None, "encoded"):
         return "encoded", ["t_error does not commute with T's axis, so the encoded form was run."]
     if noise.axial is None or noise.on_cliffords:
         return form or "compact", ["Under this noise the two forms are different circuits."]
@@ -32,7 +32,7 @@ def chosen_form(form: str | None, noise: Noise) -> tuple[str, list[str]]:
 
 def check_size(layout: Layout, form: str, method: str, noise: Noise) -> None:
     """Refuse a protocol that is too wide before any circuit is built."""
-    width = layout.width(compact=form == "compact")
+    width = FORMS[form].width(layout)
     if method == "density_matrix":
         _simulator.check_memory(method, width, 'use method="auto"')
     elif form == "compact" and method != "shots" and noise.axial and not noise.on_cliffords:

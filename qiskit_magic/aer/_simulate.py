@@ -115,7 +115,8 @@ def simulate(
         method: "density_matrix" is exact. "random_angle" is the method of Section 5.2, which
             resolves errors far below 1/shots. "shots" samples faults and measurements. "auto"
             takes the first of these that applies, fits and resolves the error.
-        form: "compact" or "encoded". By default compact, unless ``t_error`` rules it out.
+        form: "compact", "recycled" or "encoded". By default compact, unless ``t_error`` rules it
+            out.
         state_error: The error of each input state. By default ``eps``.
         rotation_error: The fault probability of a small rotation. By default ``eps``.
         site_errors: A rate for each of some sites, by number, in place of any of those.

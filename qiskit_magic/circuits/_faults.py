@@ -28,7 +28,7 @@ def with_faults(circuit: QuantumCircuit, faults: Iterable[Fault | int]) -> Quant
     """A copy of a protocol's circuit in which these sites fail, each with a Pauli gate after it.
 
     Args:
-        circuit: The encoded or compact form. Only its sites outside control flow can be chosen,
+        circuit: Any form but "blocks". Only its sites outside control flow can be chosen,
             so a retry stays faultless.
         faults: `Fault` objects, or site indices.
     """

@@ -12,6 +12,7 @@ from qiskit.transpiler import Target
 
 from qiskit_magic._base import MagicError, validate
 from qiskit_magic.algebra import Seed, generator
+from qiskit_magic.circuits import GATE_FORMS
 from qiskit_magic.hardware._device import Device
 from qiskit_magic.hardware._tomography import BASES
 from qiskit_magic.hardware._transpile import suited, transpile_protocol, transpiled
@@ -38,7 +39,7 @@ def experiment_circuits(
     Args:
         protocol: Any protocol.
         backend: What to transpile for, with `transpile_protocol`. By default nothing.
-        form: "compact" or "encoded".
+        form: "compact", "encoded" or "recycled".
         tomography: An output to measure in the X, Y and Z bases, in place of the readout that
             undoes the target with a trusted T†. There are then six circuits, not two.
         seed: Decides the placements that are tried.
@@ -48,7 +49,7 @@ def experiment_circuits(
     [5, 1]
     """
     layout, readout = as_layout(protocol), tomography is None
-    validate.choice("form", form, ("compact", "encoded"))
+    validate.choice("form", form, GATE_FORMS)
     if tomography is not None:
         check_one_qubit(protocol)
         tomography = validate.integer("tomography", tomography, 0, layout.num_outputs - 1)

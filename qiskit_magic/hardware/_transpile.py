@@ -13,7 +13,7 @@ from qiskit.transpiler.passes import ApplyLayout, SetLayout
 
 from qiskit_magic._base import MagicError, validate
 from qiskit_magic.algebra import Seed, generator
-from qiskit_magic.circuits import UnalignedBuilder, fenced, find_sites
+from qiskit_magic.circuits import FORMS, GATE_FORMS, UnalignedBuilder, fenced, find_sites
 from qiskit_magic.hardware._device import BROKEN, Device, patch, two_qubit_gates
 from qiskit_magic.hardware._placement import Placement, SketchBuilder, can_place, placed
 from qiskit_magic.hardware._rewrite import (
@@ -50,7 +50,7 @@ def transpile_protocol(
         protocol: A protocol, or a circuit with noisy sites, which is routed as it stands.
         backend: A Qiskit backend, or a transpiler ``Target`` such as `clifford_t_target`.
         readout: Undo the ideal target and measure it into ``out``.
-        form: "compact" or "encoded".
+        form: "compact", "encoded" or "recycled".
         output: For T-type states, "H" gives |H⟩ and "T" gives Qiskit's T|+⟩.
         optimization_level: Qiskit's level, from 0 to 3.
         seed: Decides the placements that are tried. The same seed gives the same circuit.
@@ -74,7 +74,7 @@ def transpile_protocol(
             stacklevel=2,
         )
     options: list[tuple[QuantumCircuit, list[int] | None]] = [(circuit, None)]
-    if isinstance(protocol, Protocol) and form == "compact" and device.graph:
+    if isinstance(protocol, Protocol) and _is_compact(protocol, form) and device.graph:
         placements = _placements(protocol, device, readout, output, rng)
         if best := min(placements, key=lambda p: two_qubit_gates(p.circuit), default=None):
             # With no layout given, Qiskit looks for the least noisy qubits of the same shape.
@@ -88,16 +88,23 @@ def transpile_protocol(
     return result
 
 
+def _is_compact(protocol: Protocol, form: str) -> bool:
+    """Whether the form has the compact circuit's gates, as the recycled has if it saves nothing."""
+    return form == "compact" or (
+        form == "recycled" and protocol.recycled_qubits == protocol.compact_qubits
+    )
+
+
 def _source(
     protocol: object, device: Device, readout: bool, form: str, output: str
 ) -> QuantumCircuit:
     """The circuit to route."""
     validate.flag("readout", readout)
     if isinstance(protocol, Protocol):
-        compact = validate.choice("form", form, ("compact", "encoded")) == "compact"
-        _check_width(as_layout(protocol).width(compact), device, encoded=not compact)
+        builder = FORMS[validate.choice("form", form, GATE_FORMS)]
+        _check_width(builder.width(as_layout(protocol)), device, form=form)
         circuit = protocol.circuit(form, readout, output=output)
-        if not compact:
+        if form == "encoded":
             circuit = UnalignedBuilder(as_layout(protocol)).build(readout, output)
             circuit.name = protocol.name
         return circuit
@@ -148,10 +155,11 @@ def _instructions(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
             yield from _instructions(block)
 
 
-def _check_width(width: int, device: Device, *, encoded: bool = False, fresh: bool = False) -> None:
+def _check_width(width: int, device: Device, *, form: str = "", fresh: bool = False) -> None:
     if width > device.size:
         reason = ", as the backend has no reset and each check takes fresh ones" * fresh
-        remedy = 'form="compact", ' * encoded + "a backend with reset, " * fresh
+        narrower = {"encoded": 'form="compact", ', "compact": 'form="recycled", '}
+        remedy = narrower.get(form, "") + "a backend with reset, " * fresh
         raise MagicError(
             f"the circuit needs {width} qubits{reason}, but {device.name} has {device.size} "
             f"connected qubits; use {remedy}a larger backend or a smaller protocol"

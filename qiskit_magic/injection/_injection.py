@@ -6,8 +6,9 @@ from typing import Any, Literal
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
 from qiskit_magic._base import validate
+from qiskit_magic.circuits import GATE_FORMS, recycling
 from qiskit_magic.protocols import Protocol, as_layout
-from qiskit_magic.synthesis import T_LABELS, append_t, labelled_sites
+from qiskit_magic.synthesis import T_LABELS, append_t, labelled_sites, mark_input
 
 Axis = Literal["y", "z"]
 
@@ -74,12 +75,13 @@ def injected_circuit(
     """A protocol's circuit in which every T gate is injected from a noisy magic state.
 
     Each T site keeps its index, and moves to the preparation of its state. An input |H⟩ is a magic
-    state already, and other inputs and small rotations stay as they are. The outcomes go to the
-    register ``inject``, so ``check`` and ``out`` mean what they do in `Protocol.circuit`.
+    state already, and other inputs and small rotations stay as they are. The recycled form's
+    inputs act on parities, and are injected too. The outcomes go to the register ``inject``, so
+    ``check`` and ``out`` mean what they do in `Protocol.circuit`.
 
     Args:
         protocol: Any protocol.
-        form: "encoded" or "compact".
+        form: "encoded", "compact" or "recycled".
         readout: Undo the ideal target, with gates that are not injected, and measure it.
         output: For T-type states, "H" gives |H⟩ and "T" gives Qiskit's T|+⟩.
         magic_qubits: How many further qubits take turns to hold the states. They come last.
@@ -90,10 +92,11 @@ def injected_circuit(
     (6, 14)
     """
     layout, magic_qubits = as_layout(protocol), validate.integer("magic_qubits", magic_qubits, 1)
-    validate.choice("form", form, ("encoded", "compact"))
+    validate.choice("form", form, GATE_FORMS)
     plain = protocol.circuit(form, readout, output=output)
     axes: dict[str, Axis] = {T_LABELS[axis]: axis for axis in _AXES.values()}
-    inputs = layout.num_inputs
+    # A recycled input is a rotation of a parity, so it is injected like any other.
+    inputs = 0 if form == "recycled" and recycling(layout) else layout.num_inputs
     sites = {
         position: index
         for index, position in labelled_sites(plain)
@@ -112,6 +115,8 @@ def injected_circuit(
             if axis == "z":
                 circuit.h(qubit)
             append_t(circuit, axis, 1, qubit, sites[position])
+            if sites[position] < layout.num_inputs:
+                mark_input(circuit)
             _append_injection(circuit, axis, item.params[0] < 0, item.qubits[0], qubit, bits[used])
             used += 1
         elif position - 1 not in sites and position + 1 not in sites:  # those are its barriers

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from qiskit import QuantumCircuit
 
 from qiskit_magic._base import Rates, validate
+from qiskit_magic.circuits import GATE_FORMS
 from qiskit_magic.protocols import Protocol, as_layout, site_rates
 from qiskit_magic.synthesis import ROTATIONS, SITES, labelled_sites, only_carries_label, stim_name
 
@@ -32,7 +33,7 @@ def to_stim(
     Args:
         protocol: Any protocol.
         eps: The fault probability of each T gate.
-        form: "encoded" or "compact".
+        form: "encoded", "compact" or "recycled".
         state_error: The error of each input state. By default ``eps``.
         rotation_error: The fault probability of a small rotation. By default ``eps``.
         site_errors: A rate for each of some sites, by number, in place of any of those.
@@ -43,7 +44,7 @@ def to_stim(
     ['R_Y(0.25) 0', 'Y_ERROR(0.01) 0']
     """
     rates = site_rates(protocol, eps, state_error, rotation_error, site_errors)
-    circuit = protocol.circuit(validate.choice("form", form, ("encoded", "compact")))
+    circuit = protocol.circuit(validate.choice("form", form, GATE_FORMS))
     return "".join(f"{line}\n" for line in _lines(circuit, rates, as_layout(protocol).num_inputs))
 
 

@@ -57,7 +57,7 @@ def footprint(plan: Plan, t_error: float, tile_error: float) -> Footprint:
                 "a higher input_error"
             )
         steps = protocol.t_count * (1 + wait) + _DELIVERY_STEPS * protocol.num_outputs
-        steps += as_layout(protocol).check_bits(plan.form == "compact")
+        steps += as_layout(protocol).check_bits(plan.form != "encoded")
         error = min(0.5, found.error + _block(qubits) * steps * tile_error)
         wait = steps / found.acceptance
     return Footprint(wait / plan._batch, error)

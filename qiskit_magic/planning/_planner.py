@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from qiskit_magic._base import MagicError, SizeLimitError, validate
 from qiskit_magic.analysis import clifford_floor
+from qiskit_magic.circuits import GATE_FORMS
 from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
 from qiskit_magic.planning._plan import Plan
 from qiskit_magic.planning._pool import Pool, analysis_of, figures, valid_up_to, width
@@ -41,7 +42,7 @@ def plan(
         target_error: The most error per output. A plan that rests on an approximation must meet it
             with the approximation's uncertainty added.
         max_qubits: The most logical qubits, for all rounds together. By default any number.
-        form: The circuit form whose qubits are counted: "encoded" or "compact".
+        form: The circuit form whose qubits are counted: "encoded", "compact" or "recycled".
         max_rounds: The most rounds, up to 3.
         protocols: Further candidates, whose outputs must be T-type states.
         built_in: Whether the catalogue and the generated families are candidates too.
@@ -119,7 +120,7 @@ class Planner:
         built_in: bool,
     ) -> None:
         self.eps = validate.error_rate("input_error", input_error)
-        self.form = validate.choice("form", form, ("encoded", "compact"))
+        self.form = validate.choice("form", form, GATE_FORMS)
         self.max_rounds = validate.integer("max_rounds", max_rounds, 1, MAX_ROUNDS)
         self.own = _checked_protocols(protocols, built_in)
         self.protocols = [*self.own, *(built_in_protocols() if built_in else ())]

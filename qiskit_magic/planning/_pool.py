@@ -18,6 +18,7 @@ import numpy as np
 from qiskit_magic._base import Estimate
 from qiskit_magic.algebra import macwilliams, weight_enumerator
 from qiskit_magic.analysis import ACCEPTANCE, MEAN, Analysis, analyze, figures_of
+from qiskit_magic.circuits import FORMS
 from qiskit_magic.codes import InnerCode
 from qiskit_magic.model import Layout
 from qiskit_magic.protocols import Protocol, as_layout
@@ -68,7 +69,7 @@ def cautious_figures(protocol: Protocol, eps: float) -> Figures | None:
 @functools.lru_cache(maxsize=512)
 def width(protocol: Protocol, form: str) -> int:
     """The qubits of one copy of a round."""
-    return protocol.compact_qubits if form == "compact" else protocol.num_qubits
+    return FORMS[form].width(as_layout(protocol))
 
 
 @functools.lru_cache(maxsize=512)

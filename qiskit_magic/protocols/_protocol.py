@@ -16,7 +16,7 @@ from qiskit_magic._base import (
     validate,
 )
 from qiskit_magic.algebra import binary_matrix
-from qiskit_magic.circuits import FORMS, derive, with_restarts
+from qiskit_magic.circuits import FORMS, derive, recycled_width, with_restarts
 from qiskit_magic.codes import InnerCode, OuterCode
 from qiskit_magic.model import (
     Check,
@@ -255,6 +255,16 @@ class Protocol(Reportable):
         """The width of the compact form."""
         return self._layout.width(compact=True)
 
+    @property
+    def recycled_qubits(self) -> int:
+        """The width of the recycled form. The first use runs a search of bounded work.
+
+        >>> from qiskit_magic import get_protocol
+        >>> get_protocol("17").recycled_qubits
+        5
+        """
+        return recycled_width(self._layout)
+
     def sites(self, part: int | str | None = None) -> range:
         """The numbers of the noisy sites, as ``site_errors`` and `with_faults` take them.
 
@@ -294,13 +304,15 @@ class Protocol(Reportable):
 
         Args:
             form: "encoded" is the paper's circuit. "compact" has the same T gates and
-                statistics on fewer qubits. "blocks" has one instruction for each check.
+                statistics on fewer qubits. "recycled" reorders them so that wires share qubits,
+                and is the narrowest. "blocks" has one instruction for each check.
             readout: Undo the ideal target and measure it into ``out``, where all zeros means
                 no error.
             output: For T-type states, "H" gives |H⟩ and "T" gives Qiskit's T|+⟩.
             restart: Repeat until success, on the same qubits. Each check is in a ``while_loop``
                 that makes again the outputs tied to it, so every shot ends accepted. Checks then
-                run one at a time. A rotation list is repeated whole.
+                run one at a time. A rotation list is repeated whole, and so is a circuit whose
+                checks the recycled form has interleaved.
         """
         builder = FORMS[validate.choice("form", form, FORMS)]
         if (

@@ -9,6 +9,7 @@ from the other end, with G and S exchanged.
 A row is an integer with a bit for each column, and a set of columns is such a mask too.
 """
 
+import itertools
 import random
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -55,19 +56,24 @@ def least_width(matrix: Matrix, num_outputs: int) -> int:
 
 def narrow_order(matrix: Matrix, num_outputs: int, width: int) -> list[int] | None:
     """The narrowest order found of those on fewer than ``width`` wires, the same every time."""
-    search, best = _Search(matrix, num_outputs), None
-    least = least_width(matrix, num_outputs)
-    for beam in _BEAMS:
-        for backward in (True, False):
+    least, best = least_width(matrix, num_outputs), None
+    for focused in (False, True):
+        search = _Search(matrix, num_outputs, focused)
+        for beam, backward in itertools.product(_BEAMS, (True, False)):
             while width > least and (found := search.run(width - 1, beam, backward)):
                 width, best = found
     return best
 
 
 class _Search:
-    """Beam searches that share one seed and one budget of work."""
+    """Beam searches that share one seed and one budget of work.
 
-    def __init__(self, matrix: Matrix, num_outputs: int) -> None:
+    A focused search works at the row that has the fewest columns left, to end its wire soon. The
+    other kind takes the steps that bring the most columns.
+    """
+
+    def __init__(self, matrix: Matrix, num_outputs: int, focused: bool) -> None:
+        self._focused = focused
         self._sides = matrix, matrix[num_outputs:]
         self._rows = [to_ints(side) for side in self._sides]
         self._checks = span_size(self._rows[1])
@@ -107,7 +113,8 @@ class _Search:
         for peak, chain in chains:
             cosets = chain.cosets
             self._work -= 2 * len(cosets)
-            largest = sorted(cosets, key=lambda c: self._random() - cosets[c].bit_count())
+            focus = _lightest(other, chain.rest) if self._focused else chain.rest
+            largest = sorted(cosets, key=lambda c: self._random() - (cosets[c] & focus).bit_count())
             for column in largest[:_CHILDREN]:
                 if (rest := chain.rest ^ cosets[column]) in seen:
                     continue
@@ -115,10 +122,14 @@ class _Search:
                 self._work -= 3 * len(other)
                 live = base + span_size(other, rest) + bool(rest)
                 if live <= limit:
-                    score = live, rest.bit_count(), self._random()
+                    score = live, (rest & focus).bit_count(), rest.bit_count(), self._random()
                     options.append((score, max(peak, live), chain, column))
         options.sort(key=lambda option: option[0])
         return [(peak, _extended(chain, column)) for _, peak, chain, column in options[:beam]]
+
+
+def _lightest(rows: Sequence[int], mask: int) -> int:
+    return min(filter(None, (row & mask for row in rows)), key=int.bit_count, default=mask)
 
 
 def _extended(chain: _Chain, column: int) -> _Chain:

@@ -282,14 +282,24 @@ ISLANDS = Target.from_configuration(IBM_GATES, 6, CouplingMap([(0, 1), (1, 2), (
 @pytest.mark.parametrize(
     ("protocol", "backend", "options", "message"),
     [
-        (STEANE, line(4), {}, "needs 5 qubits, but the target has 4 connected qubits; use a larg"),
+        (
+            STEANE,
+            line(4),
+            {},
+            'needs 5 qubits, but the target has 4 connected qubits; use form="recycled", a',
+        ),
         (STEANE, line(5), {"form": "encoded"}, 'needs 8 qubits.*form="compact"'),
         (STEANE.circuit(), line(5), {}, "needs 8 qubits"),
         (STEANE, ISLANDS, {}, "has 3 connected"),
         (STEANE, "ibm_torino", {}, "backend must be a Qiskit backend"),
         (STEANE, fake_provider.FakeTorino, {}, "backend must be a Qiskit backend"),
         ("7", line(5), {}, "protocol must be a Protocol or its circuit"),
-        (STEANE, line(5), {"form": "blocks"}, "form must be one of 'compact', 'encoded'"),
+        (
+            STEANE,
+            line(5),
+            {"form": "blocks"},
+            "form must be one of 'encoded', 'compact', 'recycled'",
+        ),
         (STEANE, line(5), {"output": "S"}, "output must be one of"),
         (STEANE, line(5), {"optimization_level": 4}, "optimization_level must be from 0 to 3"),
         (STEANE, line(5), {"seed": -1}, "seed must be"),

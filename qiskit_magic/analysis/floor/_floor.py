@@ -16,7 +16,7 @@ from qiskit_magic.algebra import dot
 from qiskit_magic.analysis.floor._outcomes import Outcomes, outcomes
 from qiskit_magic.analysis.floor._span import Span
 from qiskit_magic.analysis.floor._trace import trace
-from qiskit_magic.circuits import FORMS
+from qiskit_magic.circuits import FORMS, CompactBuilder, EncodedBuilder, UnrolledBuilder, recycling
 from qiskit_magic.model import Layout
 from qiskit_magic.protocols import Protocol, as_layout
 
@@ -24,6 +24,8 @@ MAX_PART_SITES = 1024
 """The T gates of one check or rotation list."""
 
 _PAULIS = 15
+
+_Form = type[CompactBuilder] | type[EncodedBuilder]
 
 
 @dataclass(frozen=True)
@@ -120,19 +122,26 @@ def clifford_floor(protocol: Protocol, *, form: str = "encoded") -> CliffordFloo
     (True, True)
     """
     layout = as_layout(protocol)
-    compact = validate.choice("form", form, FORMS) == "compact"
+    compact = FORMS[validate.choice("form", form, FORMS)].compact
+    builder: _Form = CompactBuilder if compact else EncodedBuilder
+    parts = _parts(layout)
     largest = max([len(layout.rotations), *(routine.t_count for routine in layout.routines)])
+    if form == "recycled" and recycling(layout):  # its checks are interleaved, so it is one part
+        builder, largest = UnrolledBuilder, layout.t_count
+        parts = iter([(layout, range(layout.num_states), ())])
     if largest > MAX_PART_SITES:
         raise SizeLimitError(
             f"the Clifford floor is limited to {MAX_PART_SITES:,} T gates in one check or "
             f"rotation list, and {protocol.name} has one with {largest:,}"
+            + " once it is recycled"
+            * (builder is UnrolledBuilder)
         )
     gates = unresolved = 0
     accepted = wrong = 0.0
     marginals = [0.0] * layout.num_states
-    for part, states, tests in _parts(layout):
-        found = _outcomes(part, compact)
-        kept, bad, each = _after_later_checks(part, compact, tests)
+    for part, states, tests in parts:
+        found = _outcomes(part, builder)
+        kept, bad, each = _after_later_checks(part, builder, tests)
         gates, unresolved = gates + found.gates, unresolved + found.unresolved
         accepted, wrong = accepted + kept, wrong + bad
         for state, probability in zip(states, each, strict=True):
@@ -170,8 +179,8 @@ def _parts(layout: Layout) -> Iterator[tuple[Layout, Sequence[int], tuple[int, .
 
 
 @functools.lru_cache(maxsize=256)
-def _outcomes(part: Layout, compact: bool) -> Outcomes:
-    circuit = FORMS["compact" if compact else "encoded"](part).build(readout=True, output="H")
+def _outcomes(part: Layout, builder: _Form) -> Outcomes:
+    circuit = builder(part).build(readout=True, output="H")
     readout = part.num_states * sum(len(op.qubits) == 2 for op in part.target.preparation)
     inputs = readout if part.routines else 0  # the inputs of a check are parts of their own
     return outcomes(trace(circuit, inputs, readout), part.num_outputs)
@@ -179,7 +188,7 @@ def _outcomes(part: Layout, compact: bool) -> Outcomes:
 
 @functools.lru_cache(maxsize=4096)
 def _after_later_checks(
-    part: Layout, compact: bool, tests: tuple[int, ...]
+    part: Layout, builder: _Form, tests: tuple[int, ...]
 ) -> tuple[float, float, tuple[float, ...]]:
     """Summed over a part's faults: accepted, accepted and wrong, and that for each state."""
     size, states = part.num_outputs, map(part.state_qubits, range(part.num_states))
@@ -189,7 +198,7 @@ def _after_later_checks(
         return pattern | sum(dot(pattern, t) << i for i, t in enumerate(tests, size))
 
     accepted, wrong = 0.0, [0.0] * len(masks)
-    for coset, probability in _outcomes(part, compact).accepted.items():
+    for coset, probability in _outcomes(part, builder).accepted.items():
         span = Span(map(tested, coset.rows))
         if (offset := span.reduce(tested(coset.offset))) >> size:
             continue

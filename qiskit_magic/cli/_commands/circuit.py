@@ -35,7 +35,7 @@ def command(
         str | None,
         typer.Option("--format", help=f"{', '.join(_FORMATS)}. [default: by suffix, or text]"),
     ] = None,
-    form: Annotated[str, typer.Option(help="encoded, compact or blocks.")] = "encoded",
+    form: Annotated[str, typer.Option(help="encoded, compact, recycled or blocks.")] = "encoded",
     readout: Annotated[bool, typer.Option(help="Undo the target and measure it.")] = True,
     output: Annotated[str, typer.Option(help="H for the paper's |H>, or T for T|+>.")] = "H",
     inject: Annotated[

@@ -1,22 +1,34 @@
 """``qiskit-magic list``."""
 
+from typing import Annotated
+
+import typer
+
 from qiskit_magic._base import Table, json_of
 from qiskit_magic.cli._output import JsonFlag, emit
 
 
-def command(as_json: JsonFlag = False) -> None:
+def command(
+    as_json: JsonFlag = False,
+    recycled: Annotated[
+        bool, typer.Option("--recycled", help="Also search for the recycled form's qubits.")
+    ] = False,
+) -> None:
     """List the catalogue of protocols."""
     from qiskit_magic.catalogue import CATALOGUE, NAMED, get_protocol
 
     entries = [(entry, get_protocol(name)) for name, entry in CATALOGUE.items()]
     data = [json_of(p) | {"aliases": e.aliases, "summary": e.summary} for e, p in entries]
+    if recycled:
+        for item, (_, p) in zip(data, entries, strict=True):
+            item["recycled_qubits"] = p.recycled_qubits
     rows = [
         (
             p.name,
             ", ".join(entry.aliases),
             p.t_count,
             f"{p.num_states} {p.target.name}",
-            f"{p.num_qubits}/{p.compact_qubits}",
+            f"{p.num_qubits}/{p.compact_qubits}" + (f"/{p.recycled_qubits}" if recycled else ""),
             entry.summary,
         )
         for entry, p in entries
@@ -27,7 +39,7 @@ def command(as_json: JsonFlag = False) -> None:
         if not e.listed
     ]
     notes = [
-        "Qubits are encoded/compact.",
+        f"Qubits are encoded/compact{'/recycled' * recycled}.",
         "The rows without them are large, and are left out of --json and list_protocols().",
     ]
     header = ("name", "aliases", "T", "outputs", "qubits", "made of")

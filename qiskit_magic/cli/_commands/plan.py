@@ -24,7 +24,7 @@ def command(
         int | None, typer.Option(help="Logical qubits for all rounds together. [default: no limit]")
     ] = None,
     form: Annotated[
-        str, typer.Option(help="The form whose qubits count: encoded or compact.")
+        str, typer.Option(help="The form whose qubits count: encoded, compact or recycled.")
     ] = "encoded",
     max_rounds: Annotated[int, typer.Option(help="The most rounds, up to 3.")] = 3,
     protocol: Annotated[

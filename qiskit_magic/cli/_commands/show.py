@@ -16,6 +16,9 @@ def command(
     outer: OuterFile = None,
     save: Annotated[Path | None, typer.Option(help="Also save the protocol to this file.")] = None,
     as_json: JsonFlag = False,
+    recycled: Annotated[
+        bool, typer.Option("--recycled", help="Also search for the recycled form's qubits.")
+    ] = False,
 ) -> None:
     """Show a protocol's costs and its checks."""
     from qiskit_magic.codes import code_label
@@ -57,7 +60,11 @@ def command(
     data["input_sites"] = list(inputs)
     layout = as_layout(protocol)
     data["state_qubits"] = [list(layout.state_qubits(s)) for s in range(layout.num_states)]
-    emit(as_json, data, protocol, steps)
+    more = []
+    if recycled:
+        data["recycled_qubits"] = protocol.recycled_qubits
+        more = [Table("Recycled form", [("qubits", protocol.recycled_qubits)])]
+    emit(as_json, data, protocol, *more, steps)
 
 
 def _span(sites: range) -> str:

@@ -33,7 +33,9 @@ def command(
     method: Annotated[
         str, typer.Option(help="auto, density_matrix, random_angle or shots.")
     ] = "auto",
-    form: Annotated[str | None, typer.Option(help="compact or encoded. [default: compact]")] = None,
+    form: Annotated[
+        str | None, typer.Option(help="compact, recycled or encoded. [default: compact]")
+    ] = None,
     state_error: StateError = None,
     rotation_error: RotationError = None,
     site_error: SiteError = None,

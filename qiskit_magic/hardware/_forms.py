@@ -1,0 +1,69 @@
+"""Which circuit form suits a device."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from qiskit.providers import BackendV2
+from qiskit.transpiler import Target
+
+from qiskit_magic._base import MagicError, Reportable, Table
+from qiskit_magic.algebra import Seed
+from qiskit_magic.circuits import GATE_FORMS
+from qiskit_magic.hardware._device import two_qubit_gates
+from qiskit_magic.hardware._transpile import transpile_protocol
+from qiskit_magic.protocols import Protocol, as_layout
+
+
+@dataclass(frozen=True)
+class FormComparison(Reportable):
+    """What each form that fits a device takes there."""
+
+    protocol: Protocol
+    two_qubit_gates: dict[str, int]
+    qubits: dict[str, int]
+    """The qubits that the transpiled circuit acts on, those for routing included."""
+    _refused: dict[str, str]
+
+    @property
+    def best(self) -> str:
+        """The form with the fewest two-qubit gates, and among equals the fewest qubits."""
+        return min(self.qubits, key=lambda form: (self.two_qubit_gates[form], self.qubits[form]))
+
+    def _figures(self) -> dict[str, Any]:
+        keys = ("best", "two_qubit_gates", "qubits")
+        return {"protocol": self.protocol.name} | {key: getattr(self, key) for key in keys}
+
+    def _table(self) -> Table:
+        rows = [(form, self.qubits[form], gates) for form, gates in self.two_qubit_gates.items()]
+        notes = [f"The {self.best} form has the fewest two-qubit gates."]
+        notes += [f"No {form} form: {reason}." for form, reason in self._refused.items()]
+        header = ("form", "qubits", "two-qubit gates")
+        return Table(f"Forms of {self.protocol.name}", rows, header, notes)
+
+
+def compare_forms(
+    protocol: Protocol, backend: BackendV2 | Target, *, seed: Seed = 0
+) -> FormComparison:
+    """Transpile each form with `transpile_protocol`, and count its two-qubit gates and qubits.
+
+    The result has ``two_qubit_gates`` and ``qubits`` by form, and the ``best`` form. A form that
+    does not fit is left out, with a note.
+
+    Args:
+        protocol: Any protocol.
+        backend: A Qiskit backend, or a transpiler ``Target``.
+        seed: Decides the placements that are tried.
+    """
+    as_layout(protocol)
+    gates, qubits, refused = {}, {}, {}
+    for form in GATE_FORMS:
+        try:
+            circuit = transpile_protocol(protocol, backend, form=form, seed=seed)
+        except MagicError as error:
+            refused[form] = str(error)
+            continue
+        gates[form] = two_qubit_gates(circuit)
+        qubits[form] = len({q for item in circuit if item.name != "barrier" for q in item.qubits})
+    if not gates:
+        raise MagicError(refused["recycled"])
+    return FormComparison(protocol, gates, qubits, refused)

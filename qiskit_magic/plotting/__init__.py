@@ -14,6 +14,7 @@ __all__ = [
     "plot_errors",
     "plot_factory",
     "plot_front",
+    "plot_protocol",
     "plot_sweep",
     "plot_tradeoff",
 ]

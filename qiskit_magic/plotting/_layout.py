@@ -13,8 +13,14 @@ from qiskit_magic._base import MagicError
 from qiskit_magic.plotting._figure import for_notebooks, literal
 from qiskit_magic.surface import Factory, Level
 
-FILLS = {"output": "#f4b266", "check": "#9cc7e8", "strip": "#e4e4e4", "T source": "#a9dba0"}
-ROTATIONS = {1: ("π/8", "o", "black"), -1: ("−π/8", "o", "white"), 2: ("π/4", "s", "tab:red")}
+FILLS = {"output": "#f6c667", "check": "#a9d6f2", "strip": "#ececec", "T source": "#cc79a7"}
+MEANINGS = {
+    "output": "output wire",
+    "check": "check wire",
+    "strip": "routing strip",
+    "T source": "source of T states",
+}
+ROTATIONS = {1: ("π/8", "o", "black"), -1: ("−π/8", "o", "white"), 2: ("π/4", "s", "#d55e00")}
 
 
 def plot_factory(factory: Factory) -> Figure:
@@ -40,17 +46,33 @@ def plot_factory(factory: Factory) -> Figure:
     for index, (level, (left, right)) in enumerate(zip(levels, axes, strict=True)):
         _draw_patches(left, factory, index)
         _draw_schedule(right, level)
+        right.set_title("Schedule: a bar is a wire's life in its numbered patch", fontsize=10)
         name = f"Level {index + 1}: {level.copies} × {literal(level.protocol.name)}"
         left.set_title(f"{name}\ndX = {level.dx}, dZ = {level.dz}, dm = {level.dm}", fontsize=10)
     used = {angle for level in levels for step in level.steps for _, angle, _ in step}
-    handles = [Patch(facecolor=fill, edgecolor="0.3", label=name) for name, fill in FILLS.items()]
+    handles = [
+        Patch(facecolor=fill, edgecolor="0.3", label=MEANINGS[kind]) for kind, fill in FILLS.items()
+    ]
     handles = handles[: 4 if factory.cultivation or len(levels) > 1 else 3]
     marks = [
-        Line2D([], [], color="black", marker=marker, markerfacecolor=fill, label=name)
+        Line2D(
+            [],
+            [],
+            color="black",
+            marker=marker,
+            markerfacecolor=fill,
+            label=f"Z⊗…⊗Z rotation by {name}",
+        )
         for angle, (name, marker, fill) in ROTATIONS.items()
         if angle in used
     ]
-    figure.legend(handles=[*handles, *marks], loc="outside lower center", ncols=7, frameon=False)
+    figure.legend(
+        handles=[*handles, *marks],
+        loc="outside lower center",
+        ncols=4 if len(handles) + len(marks) > 5 else 5,
+        fontsize=9,
+        frameon=False,
+    )
     title = (
         f"{literal(factory.state)} at {factory.error:.3g} on {factory.qubits:,} qubits, "
         f"{factory.qubit_cycles:,.0f} qubit-cycles per state"
@@ -113,6 +135,6 @@ def _draw_schedule(ax: Axes, level: Level) -> None:
         for lane, held, (_, marker, fill) in lines:
             x = np.full(len(held), number + 0.36 * (lane - (len(lanes) - 1) / 2))
             ax.plot(x, held, color="black", lw=1, marker=marker, ms=4, markerfacecolor=fill)
-    ax.set(xlabel="step", ylabel="place", yticks=range(max(places) + 1))
+    ax.set(xlabel="step", ylabel="patch", yticks=range(max(places) + 1))
     ax.set(xlim=(0.4, len(steps) + 0.6), ylim=(max(places) + 0.6, -0.6))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,7 +1,8 @@
-"""The points of a sweep, over the exact curves."""
+"""The points of a sweep, over the curves of the analysis."""
 
 import math
 import os
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,8 @@ from matplotlib.lines import Line2D
 
 from qiskit_magic._base import MagicError, StrPath, validate
 from qiskit_magic.analysis import analyze
-from qiskit_magic.plotting._figure import axes_or_new, color, literal
+from qiskit_magic.plotting._curves import Curve, draw_curves, key_entry
+from qiskit_magic.plotting._figure import axes_or_new, color, literal, plain_ticks
 from qiskit_magic.protocols import Protocol
 from qiskit_magic.sweeps import Point, Sweep, labels_of, protocol_of
 
@@ -34,8 +36,9 @@ def plot_sweep(
     Args:
         sweep: What `sweep` returned, or the path of its file.
         quantity: "output_error" or "acceptance".
-        exact: Draw the curve of `analyze` for each protocol that it can handle. A file gives
-            these for catalogue protocols only, since it does not hold the protocols.
+        exact: Draw the curve of `analyze` for each protocol that it can handle, dotted where
+            that is approximate. A file gives these for catalogue protocols only, since it does
+            not hold the protocols.
         ax: Axes to draw on. By default those of a new figure.
     """
     validate.choice("quantity", quantity, QUANTITIES)
@@ -50,48 +53,50 @@ def plot_sweep(
     if not series:
         raise MagicError("the sweep has nothing to plot: no point has ε above 0 and accepted shots")
 
-    figure, ax = axes_or_new(ax)
+    figure, ax = axes_or_new(ax, width=9)
     ax.set(xscale="log", yscale="log", xlabel="T gate error ε", ylabel=QUANTITIES[quantity])
     rates = [point.eps for points in series.values() for point in points]
     ax.set_xlim(min(rates) / 1.6, max(rates) * 1.6)
-    legend, bounds, curves = [], False, False
+    plain_ticks(ax.xaxis, 2)
+    legend, bounds, curves = [], False, []
     for index, (label, points) in enumerate(series.items()):
+        # Later series are smaller, so that points in one place all show.
+        size = 4 + 4 * (len(series) - 1 - index) / max(len(series) - 1, 2)
         for point in points:
-            bounds |= _draw_point(ax, point, quantity, color(index))
+            bounds |= _draw_point(ax, point, quantity, color(index), size)
         legend.append(Line2D([], [], color=color(index), linewidth=4, label=literal(label)))
-    ax.set_ylim(ax.get_ylim())  # the curves may run far below anything sampled
-    for index, points in enumerate(series.values()):
         if exact and (protocol := protocol_of(sweep, points[0])):
-            curves |= _draw_curve(ax, protocol, points, quantity, color(index))
+            curves += _curve(index, protocol, points, quantity)
+    ax.set_ylim(ax.get_ylim())  # the curves may run far below anything sampled
+    lines, key = draw_curves(ax, curves)
+    for curve, line in zip(curves, lines, strict=True):
+        if line.get_marker() != "None":
+            legend[curve.series].set(marker=line.get_marker(), mfc="white")
     for engine in dict.fromkeys(point.engine for points in series.values() for point in points):
-        marker = _MARKERS.get(engine, "x")
-        legend.append(Line2D([], [], color="0.4", ls="", marker=marker, label=literal(engine)))
+        label = f"sampled by {literal(engine)}, 95% interval"
+        legend.append(key_entry(label, ls="", marker=_MARKERS.get(engine, "x")))
     if bounds:
-        legend.append(
-            Line2D([], [], color="0.4", ls="", marker="v", mfc="none", label="upper bound")
-        )
-    if curves:
-        legend.append(Line2D([], [], color="0.4", linewidth=1, label="exact"))
-    ax.legend(handles=legend, fontsize="small", loc="upper left", bbox_to_anchor=(1.01, 1))
+        legend.append(key_entry("none seen: upper bound", ls="", marker="v", mfc="none"))
+    ax.legend(
+        handles=legend + key, fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1)
+    )
     return figure
 
 
-def _draw_point(ax: Axes, point: Point, quantity: str, shade: str) -> bool:
+def _draw_point(ax: Axes, point: Point, quantity: str, shade: str, size: float) -> bool:
     """Returns whether the point is only a bound."""
     rate = getattr(point.samples, quantity)
     if rate.is_upper_bound:
-        ax.plot(point.eps, rate.high, color=shade, marker="v", mfc="none", ls="")
+        ax.plot(point.eps, rate.high, color=shade, marker="v", mfc="none", ls="", ms=size + 2)
     else:
         bar = [[rate - rate.low], [rate.high - rate]]
-        marker = _MARKERS.get(point.engine, "x")
-        ax.errorbar(point.eps, float(rate), bar, color=shade, marker=marker, ms=4, capsize=2, ls="")
+        style: dict[str, Any] = {"marker": _MARKERS.get(point.engine, "x"), "ms": size, "ls": ""}
+        ax.errorbar(point.eps, float(rate), bar, color=shade, capsize=2, zorder=3, **style)
     return bool(rate.is_upper_bound)
 
 
-def _draw_curve(
-    ax: Axes, protocol: Protocol, points: list[Point], quantity: str, shade: str
-) -> bool:
-    """Returns whether there is an exact curve to draw."""
+def _curve(series: int, protocol: Protocol, points: list[Point], quantity: str) -> list[Curve]:
+    """The analysis over the points' range, if there is one."""
     first, rates = points[0], [point.eps for point in points]
     try:
         analysis = analyze(
@@ -99,9 +104,8 @@ def _draw_curve(
         )
         low, high = min(rates) / 1.1, min(max(rates) * 1.1, analysis.valid_up_to)
         if low >= high:
-            return False
+            return []
         eps = np.geomspace(low, high, 80)
-        ax.plot(eps, getattr(analysis, quantity)(eps), color=shade, linewidth=1)
+        return [Curve(series, eps, getattr(analysis, quantity)(eps), analysis.is_exact)]
     except MagicError:
-        return False
-    return True
+        return []

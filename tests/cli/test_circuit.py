@@ -11,7 +11,7 @@ STEANE = qm.get_protocol("7")
 def test_it_draws_by_default(cli):
     assert "Enc 7" in cli("circuit", "7").out
     assert "Enc 7" not in cli("circuit", "7", "--gates").out
-    assert "If-0" in cli("circuit", "7", "--form", "compact", "--inject").out
+    assert " if inject[" in cli("circuit", "7", "--form", "compact", "--inject").out
 
 
 @pytest.mark.parametrize("suffix", ["qasm", "qasm3", "qpy"])
@@ -66,6 +66,12 @@ def test_bad_input_gives_one_line_and_leaves_the_file(cli, tmp_path, monkeypatch
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_an_image_names_its_extra(cli, tmp_path, monkeypatch):
+def test_an_image_needs_no_extra(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pylatexenc", None)
-    assert "'draw' extra" in cli("circuit", "7", "-o", tmp_path / "a.png").err
+    assert cli("circuit", "7", "-o", tmp_path / "a.png").code == 0
+
+
+def test_show_draws_the_protocol(cli, tmp_path):
+    assert cli("show", "17", "--plot", tmp_path / "a.svg").out == cli("show", "17").out
+    assert "[[17,1,5]]" in (tmp_path / "a.svg").read_text("utf-8")
+    assert "suffix" in cli("show", "17", "--plot", tmp_path / "a.doc").err

@@ -3,6 +3,7 @@ import pytest
 import qiskit_magic as qm
 from qiskit_magic.plotting import plot_factory, plot_front
 from qiskit_magic.surface import CULTIVATION, Factory, Front, Level
+from tests.plotting.looking import collisions, legend
 from tests.surface import litinski
 
 
@@ -41,3 +42,10 @@ def test_the_front_shows_every_factory_and_the_cheapest_volume():
 def test_other_arguments_are_refused(plot):
     with pytest.raises(qm.MagicError, match="must be"):
         plot(qm.get_protocol("15"))
+
+
+def test_the_fronts_lines_and_open_markers_are_explained():
+    alone = Factory([], physical_error=1e-3, cultivation=CULTIVATION[3])
+    figure = plot_front(Front((alone, litinski.TABLE[6].factory()), 5e-8))
+    assert [label.split()[0] for label in legend(figure)[2:]] == ["fastest", "cheapest:", "open:"]
+    assert collisions(figure) == []

@@ -30,7 +30,9 @@ _COLUMNS = {
     "num_outputs": "outputs",
     "prefactor": "prefactor",
 }
-_POINTS = (1e-3, 1e-2)
+_POINTS = (5e-4, 4e-3)
+_STAGGER = 1.24
+"""Each protocol's points are this far right of the last one's, so that none hides another."""
 
 
 def command(
@@ -79,7 +81,12 @@ def _draw(
     if not path.parent.is_dir():
         raise MagicError(f"cannot write {path}: the folder {path.parent} does not exist")
     labelled = [renamed(p, f'"{label}"') for label, p in protocols.items()]
-    jobs = [(p, eps) for p in labelled for eps in _POINTS if validate.integer("shots", shots)]
+    points = _POINTS if validate.integer("shots", shots) else ()
+    jobs = [
+        (p, float(f"{eps * _STAGGER**index:.2g}"))
+        for index, p in enumerate(labelled)
+        for eps in points
+    ]
     rng = np.random.default_rng(validate.integer("seed", seed))
     runs: list[Simulation] = []
     with progress_bar("Aer") as progress:
@@ -87,6 +94,11 @@ def _draw(
             progress(len(runs), len(jobs))
             runs.append(simulate(p, eps, shots=shots, seed=rng, method="random_angle"))
     figure = plot_errors(labelled, np.geomspace(3e-4, 0.03, 30), simulations=runs)
-    figure.axes[0].set_title("Exact curves" + ", and Aer with 95% intervals" * bool(runs))
+    (ax,) = figure.axes
+    ax.set_title("The protocols of arXiv:1703.07847, Section 5.4", fontsize="medium")
+    legend = ax.get_legend()
+    assert legend is not None
+    for text, p in zip(legend.get_texts(), protocols.values(), strict=False):
+        text.set_text(text.get_text().replace("\n", f" {p.name}\n"))
     save_figure(figure, path)
     return [json_of(run) for run in runs]

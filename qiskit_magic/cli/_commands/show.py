@@ -15,6 +15,7 @@ def command(
     inner: InnerFile = None,
     outer: OuterFile = None,
     save: Annotated[Path | None, typer.Option(help="Also save the protocol to this file.")] = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw it: .png, .pdf or .svg.")] = None,
     as_json: JsonFlag = False,
     recycled: Annotated[
         bool, typer.Option("--recycled", help="Also search for the recycled form's qubits.")
@@ -25,6 +26,11 @@ def command(
     from qiskit_magic.protocols import as_layout
 
     protocol = resolve_protocol(name, inner, outer)
+    if plot is not None:
+        from qiskit_magic.plotting import image_format, plot_protocol, save_figure
+
+        image_format(plot)
+        save_figure(plot_protocol(protocol), plot)
     if save is not None:
         protocol.save(save)
     checks, rows = [], []

@@ -1,0 +1,32 @@
+"""Draw the manual's images again: ``python benchmarks/figures.py [FOLDER]``, by default docs/.
+
+The planner's trade-off is not among them.
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import qiskit_magic as qm
+from qiskit_magic.plotting import plot_circuit, plot_factory, plot_protocol, save_figure
+from qiskit_magic.surface import Factory, Level
+
+
+def main(docs: Path) -> None:
+    """Write every image into the folder."""
+    level = Level(qm.get_protocol("color-49-to-1"), dx=25, dz=7, dm=7, recycle=True)
+    figures = {
+        "images/rotations.png": plot_protocol(qm.get_protocol("15")),
+        "images/outer-code.png": plot_protocol(qm.get_protocol("petersen")),
+        "images/circuit.png": plot_circuit(qm.get_protocol("7")),
+        "surface-factory.png": plot_factory(Factory([level], physical_error=1e-3)),
+    }
+    (docs / "images").mkdir(parents=True, exist_ok=True)
+    for name, figure in figures.items():
+        save_figure(figure, docs / name)
+    command = [sys.executable, "-m", "qiskit_magic", "reproduce", "--plot"]
+    subprocess.run([*command, docs / "paper-figure.png"], check=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent.parent / "docs")

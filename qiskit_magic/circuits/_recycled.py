@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from qiskit_magic.algebra import multiply, to_ints
 from qiskit_magic.circuits._compact import CompactBuilder, phase_block
 from qiskit_magic.circuits._recycling import Recycling, Stage, recycled_width, recycling
@@ -17,7 +19,7 @@ from qiskit_magic.synthesis import (
     parity_network,
 )
 
-_SEARCHED_STAGES = 6
+_SEARCHED_STAGES = 12
 """With more stages than this, their CX networks come from elimination alone."""
 
 
@@ -72,7 +74,7 @@ class RecycledBuilder(CompactBuilder):
         if not stage.sites:
             return
         columns = found.matrix[:, stage.sites]
-        wires = columns.any(axis=1).nonzero()[0].tolist()
+        wires = np.flatnonzero(columns.any(axis=1)).tolist()
         parities, qubits = to_ints(columns[wires].T), self.qubits_of(wires)
         block = PhaseBlock(
             tuple(map(Term, parities)),

@@ -7,7 +7,7 @@ So each kind of part is worked out once, on its own qubits, however wide the pro
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,7 +25,7 @@ MAX_PART_SITES = 1024
 
 _PAULIS = 15
 
-_Form = type[CompactBuilder] | type[EncodedBuilder]
+_Form = Callable[[Layout], CompactBuilder | EncodedBuilder]
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ def plan(
             with the approximation's uncertainty added.
         max_qubits: The most logical qubits, for all rounds together. By default any number.
         form: The circuit form whose qubits are counted: "encoded", "compact" or "recycled".
+            A round of over 50 T gates counts at its compact width, which recycling may lower.
         max_rounds: The most rounds, up to 3.
         protocols: Further candidates, whose outputs must be T-type states.
         built_in: Whether the catalogue and the generated families are candidates too.

@@ -18,12 +18,13 @@ import numpy as np
 from qiskit_magic._base import Estimate
 from qiskit_magic.algebra import macwilliams, weight_enumerator
 from qiskit_magic.analysis import ACCEPTANCE, MEAN, Analysis, analyze, figures_of
-from qiskit_magic.circuits import FORMS
+from qiskit_magic.circuits import FORMS, recycled_bounds
 from qiskit_magic.codes import InnerCode
 from qiskit_magic.model import Layout
 from qiskit_magic.protocols import Protocol, as_layout
 
 _QUICK_ROWS = 20
+_QUICK_SITES = 50
 _ROUNDING = 1 - 1e-9
 
 
@@ -68,7 +69,9 @@ def cautious_figures(protocol: Protocol, eps: float) -> Figures | None:
 
 @functools.lru_cache(maxsize=512)
 def width(protocol: Protocol, form: str) -> int:
-    """The qubits of one copy of a round."""
+    """The qubits of one copy of a round. A large one is not searched for its recycled width."""
+    if form == "recycled" and protocol.t_count > _QUICK_SITES:
+        return recycled_bounds(as_layout(protocol))[1]
     return FORMS[form].width(as_layout(protocol))
 
 

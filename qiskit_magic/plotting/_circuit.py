@@ -85,6 +85,8 @@ def _key(diagram: Diagram) -> Iterator[tuple[Mark | None, str]]:
             others.setdefault(f"inner code's {what}", mark)
         elif mark.fill == "block" and "[[" in mark.text:
             others.setdefault("a check: what it measures, and its inner code", mark)
+        elif mark.shape == "box" and not (mark.text or mark.letters):
+            others.setdefault("part of the box that its line leads to", mark)
     for meaning, mark in others.items():
         yield dataclasses.replace(mark, top=0, bottom=0), meaning
 

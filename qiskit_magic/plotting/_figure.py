@@ -58,7 +58,8 @@ def plain_ticks(axis: Axis, decades: float = math.inf) -> None:
     """Plain numbers on a log axis of at most so many decades. Its default labels can collide."""
     low, high = axis.get_view_interval()
     if math.log10(high / low) <= decades:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else range(1, 10)))
+        subs = (1, 2, 5) if high > 20 * low else (1, 2, 3, 5) if high > 5 * low else range(1, 10)
+        axis.set_major_locator(LogLocator(subs=subs))
         axis.set_major_formatter(lambda x, _: f"{x:,.0f}" if x >= 1000 else f"{x:.3g}")
         axis.set_minor_formatter("")
 

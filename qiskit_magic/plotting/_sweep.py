@@ -67,7 +67,11 @@ def plot_sweep(
         legend.append(Line2D([], [], color=color(index), linewidth=4, label=literal(label)))
         if exact and (protocol := protocol_of(sweep, points[0])):
             curves += _curve(index, protocol, points, quantity)
-    ax.set_ylim(ax.get_ylim())  # the curves may run far below anything sampled
+    # The curves may run far below anything sampled, so only their upper ends need show.
+    low, high = ax.get_ylim()
+    margin = (high / low) ** 0.2
+    tops = [top for curve in curves if (top := curve.values.max()) > 0]
+    ax.set_ylim(min([low, *(top / margin for top in tops)]), high)
     lines, key = draw_curves(ax, curves)
     for curve, line in zip(curves, lines, strict=True):
         if line.get_marker() != "None":

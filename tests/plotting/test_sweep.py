@@ -53,3 +53,9 @@ def test_an_approximate_curve_is_not_called_exact(monkeypatch):
     assert (curve.get_linestyle(), curve.get_xdata()[-1]) == (":", pytest.approx(0.02))
     assert legend(figure)[-1].startswith("approximate") and "exact" not in legend(figure)
     assert collisions(figure) == []
+
+
+def test_a_curve_below_every_point_still_shows():
+    result = qm.sweep(qm.get_protocol("17"), [0.003, 0.01], shots=1000, seed=1, workers=1)
+    (ax,) = qm.plotting.plot_sweep(result).axes
+    assert ax.get_ylim()[0] < max(ax.lines[-1].get_ydata()) < 1e-6

@@ -6,12 +6,17 @@ import sys
 import time
 
 QUESTIONS = [
-    (1e-3, 5e-12, 50),
-    (1e-3, 1e-12, 50),
-    (1e-3, 1e-30, 100),
-    (1e-4, 1e-15, 100),
-    (1e-2, 1e-40, 10_000),
-    (1e-3, 1e-30, 20),
+    (1e-3, 1e-6, 50, "--form recycled"),
+    (1e-3, 2e-10, 50, "--form recycled"),
+    (1e-3, 5e-12, 50, "--restart"),
+    (1e-3, 1e-12, 50, ""),
+    (1e-3, 1e-12, 50, "--state CCZ --form recycled"),
+    (1e-3, 1e-30, 100, ""),
+    (1e-4, 1e-15, 100, ""),
+    (1e-3, 1e-12, 10_000, ""),
+    (1e-2, 1e-40, 10_000, ""),
+    (0.12, 1e-10, 10_000, ""),
+    (1e-3, 1e-30, 15, ""),
 ]
 
 
@@ -27,11 +32,12 @@ def timed(*arguments):
 def main():
     print("| question | seconds | CPU seconds | answer |\n|---|---|---|---|")
     print(f"| imports alone | {timed('-c', 'from qiskit_magic import plan')[0]} | |", flush=True)
-    for eps, target, qubits in QUESTIONS:
-        flags = f"--input-error {eps} --target-error {target} --max-qubits {qubits}"
+    for eps, target, qubits, more in QUESTIONS:
+        flags = f"--input-error {eps} --target-error {target} --max-qubits {qubits} {more}"
         seconds, answer = timed("-m", "qiskit_magic", "plan", *flags.split())
         answer = answer.split(": ", 2)[-1].split(" in the")[0].split(";")[0]
-        print(f"| {eps:g} to {target:g} within {qubits} | {seconds} | {answer} |", flush=True)
+        question = f"{eps:g} to {target:g} within {qubits}" + f", `{more}`" * bool(more)
+        print(f"| {question} | {seconds} | {answer} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -86,6 +86,11 @@ class Figures:
         """The same for the mean error of a state."""
         return self._mean_term[1]
 
+    @property
+    def marginal_order(self) -> int:
+        """`order`, without a look at the block error."""
+        return self._mean_term[0]
+
     def causes(self) -> Tally:
         """The lightest harmful faults, by cause, with one of them."""
         if not self._layout.routines and not self._is_floored and self.exact.is_quick(BLOCK):

@@ -9,6 +9,7 @@ It uses analysis, protocols and what those use.
 from qiskit_magic.catalogue._code_search import search_codes
 from qiskit_magic.catalogue._entries import Entry
 from qiskit_magic.catalogue._factories import PUNCTURES
+from qiskit_magic.catalogue._generated import H_FAMILIES, MAX_H_OUTPUTS
 from qiskit_magic.catalogue._grid_search import search_grids
 from qiskit_magic.catalogue._grids import Grid, Layer
 from qiskit_magic.catalogue._h_codes import bravyi_haah_protocol, multilevel_protocol
@@ -20,6 +21,8 @@ from qiskit_magic.catalogue._winners import WINNERS
 
 __all__ = [
     "CATALOGUE",
+    "H_FAMILIES",
+    "MAX_H_OUTPUTS",
     "NAMED",
     "NAMES",
     "PUNCTURES",

@@ -4,10 +4,14 @@ import difflib
 import functools
 
 from qiskit_magic._base import MagicError
-from qiskit_magic.catalogue import _entries, _factories, _winners
+from qiskit_magic.catalogue import _entries, _factories, _generated, _winners
 from qiskit_magic.protocols import Protocol, renamed
 
-NAMED = {e.name: e for e in (*_entries.ENTRIES, *_winners.ENTRIES, *_factories.ENTRIES)}
+NAMED = {
+    entry.name: entry
+    for module in (_entries, _winners, _factories, _generated)
+    for entry in module.ENTRIES
+}
 """Every named protocol, with its state, T count, number of states and order. None is built yet."""
 CATALOGUE = {name: entry for name, entry in NAMED.items() if entry.listed}
 NAMES = {alias: e.name for e in NAMED.values() for alias in (e.name, *e.aliases)}
@@ -24,11 +28,15 @@ def list_protocols() -> list[str]:
 def get_protocol(name: str) -> Protocol:
     """A protocol of the catalogue, by its name or by its label in the paper's results table.
 
+    The families 3k + 8 → k open at any even k, as in "bravyi-haah-74-to-22" or "h-code-32-to-8".
+
     >>> get_protocol("17")
     <Protocol 'color-49-to-1': 49 T to 1 H>
     """
     key = str(name).strip().lower()
     if key not in NAMES:
+        if member := _generated.h_family_member(key):
+            return member
         close = difflib.get_close_matches(key, NAMES, n=3, cutoff=0.6)
         close = close or [known for known in NAMED if key and key in known][:3]
         hint = f"did you mean {' or '.join(map(repr, close))}? " if close else ""

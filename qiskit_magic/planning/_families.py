@@ -1,60 +1,48 @@
-"""The built-in candidates: the catalogue, and protocols generated from the code families.
-
-In each generated protocol the cheap codes come first and the strongest last. Those with 15 to 20
-outputs are left out, since their exact analysis takes seconds.
-"""
+"""The built-in candidates: every named protocol, and the family 3k + 8 → k at any size."""
 
 import functools
-from collections.abc import Iterator
 
-from qiskit_magic.catalogue import (
-    WINNERS,
-    Grid,
-    Layer,
-    bravyi_haah_protocol,
-    get_protocol,
-    list_protocols,
-    multilevel_protocol,
-)
+import numpy as np
+
+from qiskit_magic.catalogue import H_FAMILIES, MAX_H_OUTPUTS, NAMED, get_protocol
+from qiskit_magic.planning._candidates import Candidate, HCode, candidate
 from qiskit_magic.protocols import Protocol, as_layout
 
-_OTHER_TARGETS = ("ccz", "toffoli", "controlled-s", "rotation")
-"""These entries are not even built: that loads Qiskit's transpiler, which takes a second."""
+SIZES = (*range(2, 100, 2), *(2 * round(k / 2) for k in np.geomspace(100, MAX_H_OUTPUTS, 60)))
+"""Every k to 100, and then steps of 4%. A k that is passed over would save less than 0.15%."""
+
+
+def state_of(protocol: Protocol) -> str | None:
+    """The state "T" or "CCZ", if a protocol makes it from noisy T alone."""
+    layout = as_layout(protocol)
+    if layout.target.is_t_type:
+        return "T"
+    return "CCZ" if layout.rotations and layout.target.name == "CCZ" else None
 
 
 @functools.cache
-def bravyi_haah_protocols() -> tuple[Protocol, ...]:
-    """3k + 8 → k, for k up to 22."""
-    return tuple(bravyi_haah_protocol(k) for k in range(2, 23, 2))
+def family(name: str) -> tuple[Candidate, ...]:
+    """The members of one of `H_FAMILIES`."""
+    return tuple(HCode(k, name) for k in SIZES)
 
 
-def most_tolerant_protocol() -> Protocol:
+@functools.cache
+def named(name: str) -> Candidate:
+    """A protocol of the catalogue."""
+    return candidate(get_protocol(name))
+
+
+def most_tolerant() -> Candidate:
     """Above this one's threshold no built-in candidate lowers the error per output."""
-    return get_protocol("steane")
+    return named("steane")
 
 
-def _grids() -> Iterator[Grid]:
-    steane, color = Layer("cells", 3), Layer("cells", 5)
-    for rows, columns in [(2, 2), (5, 2), (7, 2), (7, 6), (7, 8), (9, 4), (10, 4), (13, 4)]:
-        yield Grid(rows, columns, (Layer("across", 2, skip=1), Layer("down", 3)))
-    for rows, columns in [(2, 2), (4, 2), (6, 2), (6, 4), (6, 6), (7, 6), (9, 6), (13, 4)]:
-        yield Grid(rows, columns, (Layer("across", 2), Layer("down", 4)))
-    for k in (2, 5, 7, 9, 11, 13, 21):
-        yield Grid(k, 1, (steane, Layer("down", 5)))
-    for k in (2, 3, 5):
-        yield Grid(k, 1, (steane, color, Layer("down", 7)))
-    for rows, order in [(4, 6), (6, 6), (4, 7)]:
-        yield Grid(rows, 2, (Layer("across", 2), Layer("across", 5, 1), Layer("down", order)))
-    for rows, columns in [(5, 5), (7, 6)]:
-        early = Layer("across", 2, skip=1), Layer("across", 3, slope=1)
-        yield Grid(rows, columns, (*early, Layer("down", 5)))
-    yield WINNERS[5, 100]
-
-
-@functools.cache
-def built_in_protocols() -> tuple[Protocol, ...]:
-    """Every built-in candidate."""
-    names = (name for name in list_protocols() if not name.startswith(_OTHER_TARGETS))
-    catalogue = (p for p in map(get_protocol, names) if as_layout(p).target.is_t_type)
-    h_codes = (multilevel_protocol(k) for k in (8, 10, 12, 14, 22, 26, 30, 36, 44))
-    return (*catalogue, *h_codes, *bravyi_haah_protocols(), *(g.build() for g in _grids()))
+def built_in_candidates(state: str, form: str) -> list[Candidate]:
+    """Those that make T, or the state asked for. The H-code's check is the narrower if encoded."""
+    serving = [
+        named(entry.name)
+        for entry in NAMED.values()
+        if entry.from_t and entry.state in ("H", state)
+        if entry.name.rsplit("-", 3)[0] not in H_FAMILIES
+    ]
+    return [*serving, *family("h-code" if form == "encoded" else "bravyi-haah")]

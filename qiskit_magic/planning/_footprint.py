@@ -10,8 +10,8 @@ import math
 from typing import NamedTuple
 
 from qiskit_magic._base import MagicError
+from qiskit_magic.analysis import ACCEPTANCE, ends
 from qiskit_magic.planning._plan import Plan, as_plan
-from qiskit_magic.planning._pool import cautious_figures, valid_up_to
 from qiskit_magic.protocols import as_layout
 
 _DELIVERY_STEPS = 2
@@ -27,7 +27,9 @@ class Footprint(NamedTuple):
 def as_factory(plan: object) -> Plan:
     """A plan that has something to lay out."""
     checked = as_plan(plan)
-    if not checked.rounds:
+    if checked.state != "T":
+        raise MagicError(f"an estimator takes a plan for T states; this one makes {checked.state}")
+    if not checked.copies:
         raise MagicError("this plan has no rounds, so it is no factory; lower its target_error")
     return checked
 
@@ -45,19 +47,20 @@ def footprint(plan: Plan, t_error: float, tile_error: float) -> Footprint:
     """The expected steps and the error per output, if a tile fails in a step with ``tile_error``.
 
     Any tile's failure during a run, waiting included, is taken to go unseen and to spoil all of
-    that run's outputs. The raw error is never taken to be less than the plan's.
+    that run's outputs. The raw error is never taken to be less than the plan's. A failed run is
+    lost whole, also in a plan that restarts.
     """
     error, wait = min(0.5, max(t_error, plan.input_error)), 0.0
-    for protocol, qubits in zip(plan.rounds, plan._widths, strict=True):
-        found = cautious_figures(protocol, error)
+    for (option, form, _), qubits in zip(plan._rounds, plan._widths, strict=True):
+        protocol, found = option.protocol, option.error(error)
         if found is None:
             raise MagicError(
                 f"{protocol.name} would get inputs of error {error:.2g}, but its figures hold only "
-                f"up to {valid_up_to(protocol):.2g}; raise the distance, or plan for "
+                f"up to {option.valid_up_to():.2g}; raise the distance, or plan for "
                 "a higher input_error"
             )
         steps = protocol.t_count * (1 + wait) + _DELIVERY_STEPS * protocol.num_outputs
-        steps += as_layout(protocol).check_bits(plan.form != "encoded")
-        error = min(0.5, found.error + _block(qubits) * steps * tile_error)
-        wait = steps / found.acceptance
+        steps += as_layout(protocol).check_bits(form != "encoded")
+        wait = steps / (option.value(ACCEPTANCE, error) or math.ulp(0))
+        error = min(0.5, ends(found)[1] + _block(qubits) * steps * tile_error)
     return Footprint(wait / plan._batch, error)

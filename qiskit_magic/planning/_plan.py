@@ -4,16 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from qiskit_magic._base import MagicError, Reportable, Table
-from qiskit_magic.analysis import figures_of
-from qiskit_magic.planning._pool import (
-    analysis_of,
-    cautious_figures,
-    figures,
-    is_exact,
-    width,
-)
-from qiskit_magic.planning._search import fit_copies
+from qiskit_magic._base import Estimate, MagicError, Reportable, Table
+from qiskit_magic.analysis import ACCEPTANCE, MEAN, between, ends
+from qiskit_magic.planning._candidates import Round
+from qiskit_magic.planning._numbers import LEAST_ERROR, fields, mark, shown
 from qiskit_magic.protocols import Protocol
 
 
@@ -23,36 +17,41 @@ class Plan(Reportable):
     A block's outputs are dealt at random to different copies of the next round, or to the user.
     So each has the block's mean error, and no copy gets two inputs with a common history. Outputs
     for which no copy fits are thrown away, and the cost counts them.
+
+    A figure is a plain float if it is exact. If not it is an `Estimate`, whose interval allows for
+    those of the earlier rounds.
     """
 
     def __init__(
-        self, rounds: Sequence[Protocol], input_error: float, form: str, budget: float
+        self, rounds: Sequence[Round], copies: Sequence[int], eps: float, form: str, state: str
     ) -> None:
-        self._rounds, self._form = tuple(rounds), form
-        self._widths = [width(p, form) for p in rounds]
-        outputs = [p.num_outputs for p in rounds]
-        self._copies = fit_copies(self._widths, outputs, budget) if rounds else ()
-        self._errors, self._acceptances = [input_error], []
-        self._cautious_error = input_error
-        for protocol in rounds:
-            found = figures(protocol, self._errors[-1])
-            cautious = cautious_figures(protocol, self._cautious_error)
-            assert found is not None and cautious is not None
-            self._cautious_error = cautious.error
-            self._errors.append(found.error)
-            self._acceptances.append(found.acceptance)
+        self._rounds, self._copies = tuple(rounds), tuple(copies)
+        self._form, self._state = form, state
+        self._widths = [chosen.width for chosen in rounds]
+        self._errors, self._acceptances, self._run_costs = [eps], list[float](), list[float]()
+        for chosen in rounds:
+            error, acceptance, cost = _figures_of(chosen, self._errors[-1])
+            self._errors.append(error)
+            self._acceptances.append(acceptance)
+            self._run_costs.append(cost)
+        self._cautious_error = ends(self.error)[1]
         self._floor: float | None = None
         self._remarks: list[str] = []
 
     @property
     def rounds(self) -> tuple[Protocol, ...]:
         """The protocols, first to last. There are none if the input is good enough."""
-        return self._rounds
+        return tuple(chosen.candidate.protocol for chosen in self._rounds)
 
     @property
     def copies(self) -> tuple[int, ...]:
         """How many copies of each round stand side by side."""
         return self._copies
+
+    @property
+    def restarts(self) -> tuple[bool, ...]:
+        """Whether each round restarts in part. In a recycled plan such a round is compact."""
+        return tuple(chosen.restart for chosen in self._rounds)
 
     @property
     def errors(self) -> tuple[float, ...]:
@@ -61,7 +60,7 @@ class Plan(Reportable):
 
     @property
     def acceptances(self) -> tuple[float, ...]:
-        """The acceptance of each round."""
+        """The chance that a run of each round passes every check at the first try."""
         return tuple(self._acceptances)
 
     @property
@@ -77,8 +76,15 @@ class Plan(Reportable):
     @property
     def cost(self) -> float:
         """The expected noisy T per accepted output, with failed runs and discards counted."""
-        runs = zip(self._rounds, self._acceptances, strict=True)
-        return math.prod(p.t_count / acceptance for p, acceptance in runs) / self._batch
+        parts = zip(self._run_costs, self._kept(), strict=True)
+        factors = [[x / kept for x in (cost, *ends(cost))] for cost, kept in parts]
+        value, low, high = (math.prod(factor[i] for factor in factors) for i in range(3))
+        return between(value, low, high) if low < high else float(value)
+
+    @property
+    def state(self) -> str:
+        """What is delivered: "T" or "CCZ"."""
+        return self._state
 
     @property
     def form(self) -> str:
@@ -92,8 +98,8 @@ class Plan(Reportable):
 
     @property
     def is_exact(self) -> bool:
-        """False if a round's figures are approximations. The target then allows for their error."""
-        return all(is_exact(p) for p in self._rounds)
+        """False if a figure is an estimate. The target is then met at the top of the interval."""
+        return _are_exact(*self._errors, *self._acceptances, *self._run_costs)
 
     @property
     def clifford_floor(self) -> float | None:
@@ -103,12 +109,15 @@ class Plan(Reportable):
     @property
     def _batch(self) -> int:
         """The outputs of all copies of the last round."""
-        return self._copies[-1] * self._rounds[-1].num_outputs if self._rounds else 1
+        return self._copies[-1] * self._rounds[-1].candidate.outputs if self._rounds else 1
 
     @property
     def _label(self) -> str:
         steps = zip(self._copies, self._rounds, strict=True)
-        return " → ".join(f"{c} × " * (c > 1) + p.name for c, p in steps) or "no distillation"
+        names = (
+            f"{c} × " * (c > 1) + r.candidate.name + " (restart)" * r.restart for c, r in steps
+        )
+        return " → ".join(names) or "no distillation"
 
     def _kept(self) -> list[int]:
         totals = [*self._copies[1:], self._batch]
@@ -117,73 +126,116 @@ class Plan(Reportable):
     def _steps(self) -> list[dict[str, Any]]:
         return [
             {
-                "name": p.name,
-                "t_count": p.t_count,
-                "num_outputs": p.num_outputs,
+                "name": option.name,
+                "t_count": option.t_count,
+                "num_outputs": option.outputs,
                 "kept_outputs": kept,
                 "copies": self._copies[i],
                 "qubits_per_copy": self._widths[i],
-                "input_error": self._errors[i],
-                "error": self._errors[i + 1],
-                "acceptance": self._acceptances[i],
-                "is_exact": all(is_exact(q) for q in self._rounds[: i + 1]),
+                "form": form,
+                "restart": restart,
+                "input_error": float(self._errors[i]),
+                **fields(error=self._errors[i + 1], acceptance=self._acceptances[i]),
+                "is_exact": _are_exact(self._errors[i + 1], self._acceptances[i]),
             }
-            for i, (p, kept) in enumerate(zip(self._rounds, self._kept(), strict=True))
+            for i, ((option, form, restart), kept) in enumerate(
+                zip(self._rounds, self._kept(), strict=True)
+            )
         ]
 
     def _figures(self) -> dict[str, Any]:
         """Everything, for JSON output."""
-        keys = ("input_error", "error", "cost", "num_qubits", "form", "is_exact", "clifford_floor")
+        keys = ("input_error", "state", "num_qubits", "form", "is_exact", "clifford_floor")
         data = {key: getattr(self, key) for key in keys}
-        data["worst_output"], data["worst_error"] = self._worst() or (None, None)
+        data["worst_output"], worst = self._worst() or (None, None)
+        data |= fields(error=self.error, cost=self.cost, worst_error=worst)
         return data | {"rounds": self._steps(), "notes": self._notes()}
 
     def _worst(self) -> tuple[int, float] | None:
         """The last round's output of highest error, and that error."""
         if not self._rounds:
             return None
-        return figures_of(analysis_of(self._rounds[-1])).worst_output(self._errors[-2])
+        option, eps = self._rounds[-1].candidate, self._errors[-2]
+        found = [option.worst_output(rate) for rate in _points(eps)]
+        return found[0][0], _spanned([error for _, error in found])
 
     def _notes(self) -> list[str]:
         notes = [
-            f"≈ {p.name} is too wide for exact figures. Its error per output is {error}."
-            for p, error in zip(self._rounds, self.errors, strict=True)
-            if not is_exact(p)
+            f"≈ {option.name} is too wide for exact figures in a plan. Brackets hold 95% intervals."
+            for option in dict.fromkeys(chosen.candidate for chosen in self._rounds)
+            if not option.is_exact
         ]
-        if notes:
-            notes.append(f"Allowing for that, the error per output is {self._cautious_error:.3g}.")
+        if isinstance(self.cost, Estimate):
+            notes.append(f"The cost is {shown(self.cost, 4)}.")
         if (worst := self._worst()) and worst[1] > 1.01 * self.error:
             notes.append(
                 f"Deal the outputs at random: the worst, output {worst[0]}, has error "
-                f"{worst[1]:{'.3g' * is_exact(self._rounds[-1])}}."
+                f"{shown(worst[1], 3)}."
             )
+        elif worst and self._rounds[-1].candidate.outputs > 1:
+            notes.append(f"The worst output, {worst[0]}, is within 1% of the mean.")
+        if any(chosen.form != self.form for chosen in self._rounds):
+            notes.append("A round that restarts is counted in the compact form, which it needs.")
         return notes + self._remarks
 
     def _table(self) -> Table:
-        rows = []
-        for step in self._steps():
-            mark = "" if step["is_exact"] else "≈ "
-            rows.append(
-                (
-                    step["name"],
-                    f"{step['copies']} × {step['qubits_per_copy']}",
-                    f"{step['kept_outputs']} of {step['num_outputs']}",
-                    f"{mark}{step['acceptance']:.4g}",
-                    f"{mark}{step['error']:.3g}",
-                )
+        rows = [
+            (
+                step["name"] + " (restart)" * step["restart"],
+                f"{step['copies']} × {step['qubits_per_copy']}",
+                f"{step['kept_outputs']} of {step['num_outputs']}",
+                shown(acceptance, 4),
+                shown(error, 3),
             )
-        mark = "" if self.is_exact else "≈ "
+            for step, acceptance, error in zip(
+                self._steps(), self.acceptances, self.errors, strict=True
+            )
+        ]
+        error, cost = mark(self.error), mark(self.cost)
+        error = f"{error}{self.error:.3g}" if self.error >= LEAST_ERROR else shown(0, 3)
         title = (
-            f"Plan from {self.input_error:g} to {mark}{self.error:.3g}: {mark}{self.cost:.4g} "
-            f"noisy T per accepted output, on {self.num_qubits} qubits in the {self.form} form"
+            f"Plan from {self.input_error:g} to {error}: {cost}{self.cost:.4g} "
+            f"noisy T per accepted {self._unit}, on {self.num_qubits} qubits in the "
+            f"{self.form} form"
         )
         if not rows:
             title = f"No distillation: the input error {self.input_error:g} meets the target"
         header = ("round", "copies × qubits", "outputs kept", "acceptance", "error per output")
         return Table(title, rows, header if rows else (), self._notes())
 
+    @property
+    def _unit(self) -> str:
+        return "output" if self.state == "T" else f"{self.state} state"
+
     def __repr__(self) -> str:
-        return f"<Plan {self._label}: {self.cost:.4g} T per output on {self.num_qubits} qubits>"
+        cost = f"{self.cost:.4g} T per {self._unit}"
+        return f"<Plan {self._label}: {cost} on {self.num_qubits} qubits>"
+
+
+def _points(eps: float) -> list[float]:
+    return [float(eps), *ends(eps)] if isinstance(eps, Estimate) else [eps]
+
+
+def _spanned(values: Sequence[float]) -> float:
+    """The first value, in an interval that holds them all."""
+    if len(values) == 1:
+        return values[0]
+    edges = [edge for value in values for edge in ends(value)]
+    return between(values[0], min(edges), max(edges))
+
+
+def _figures_of(chosen: Round, eps: float) -> list[float]:
+    """A round's error, acceptance and T per block, over the whole interval of its input."""
+    option = chosen.candidate
+    found = [
+        (option.value(MEAN, x), option.value(ACCEPTANCE, x), option.run_cost(x, chosen.restart))
+        for x in _points(eps)
+    ]
+    return [_spanned(values) for values in zip(*found, strict=True)]
+
+
+def _are_exact(*values: float) -> bool:
+    return not any(isinstance(value, Estimate) for value in values)
 
 
 def as_plan(plan: object) -> Plan:

@@ -1,24 +1,22 @@
 """`plan`: from a target error and a qubit budget to the cheapest rounds."""
 
-import functools
 import math
 import warnings
 from collections.abc import Iterable, Sequence
 
-from qiskit_magic._base import MagicError, SizeLimitError, validate
-from qiskit_magic.analysis import clifford_floor
+from qiskit_magic._base import MagicError, StrPath, validate
+from qiskit_magic.analysis import MEAN, analyze, clifford_floor
 from qiskit_magic.circuits import GATE_FORMS
-from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
+from qiskit_magic.planning._candidates import Candidate, rounds_of
+from qiskit_magic.planning._families import built_in_candidates, most_tolerant
+from qiskit_magic.planning._numbers import LEAST_ERROR, rounded
+from qiskit_magic.planning._own import Own, listed
 from qiskit_magic.planning._plan import Plan
-from qiskit_magic.planning._pool import Pool, analysis_of, figures, valid_up_to, width
-from qiskit_magic.planning._search import Goal, Search
-from qiskit_magic.protocols import SEPARATE_HINT, Protocol, as_layout
+from qiskit_magic.planning._pool import Pool
+from qiskit_magic.planning._reach import Reach, reach
+from qiskit_magic.planning._search import MAX_ROUNDS, Search
+from qiskit_magic.protocols import Protocol
 
-MAX_ROUNDS = 3
-MAX_PROTOCOLS = 300
-"""Of the user's own."""
-
-_LEAST_TARGET = 1e-300
 _STEP = 1e-6
 
 
@@ -28,10 +26,12 @@ def plan(
     target_error: float,
     max_qubits: int | None = None,
     form: str = "encoded",
-    max_rounds: int = MAX_ROUNDS,
-    protocols: Iterable[Protocol] = (),
+    max_rounds: int | None = None,
+    protocols: Iterable[Protocol | StrPath] = (),
     built_in: bool = True,
     clifford_error: float | None = None,
+    state: str = "T",
+    restart: bool = False,
 ) -> Plan:
     """The rounds that reach a target with the fewest expected noisy T per accepted output.
 
@@ -39,16 +39,20 @@ def plan(
 
     Args:
         input_error: The fault probability of a noisy T gate.
-        target_error: The most error per output. A plan that rests on an approximation must meet it
-            with the approximation's uncertainty added.
+        target_error: The most error per output. A plan that rests on an estimate must meet it at
+            the top of the interval.
         max_qubits: The most logical qubits, for all rounds together. By default any number.
         form: The circuit form whose qubits are counted: "encoded", "compact" or "recycled".
-            A round of over 50 T gates counts at its compact width, which recycling may lower.
-        max_rounds: The most rounds, up to 3.
-        protocols: Further candidates, whose outputs must be T-type states.
-        built_in: Whether the catalogue and the generated families are candidates too.
+        max_rounds: The most rounds. By default as many as the target needs.
+        protocols: Further candidates: protocols, and paths of files. Every row of a catalogue
+            file is tried, and a note names those that cannot serve.
+        built_in: Whether every protocol that `get_protocol` knows is a candidate too.
         clifford_error: The error of a logical two-qubit gate. It does not steer the search. It
             gives `Plan.clifford_floor`, and a warning if that puts the target out of reach.
+        state: "T", or "CCZ" to end in a round that makes CCZ states. The cost and the error are
+            then per CCZ state.
+        restart: Make again only what a failed check spoiled. The recycled form cannot, so there
+            each round either does without or is counted as compact.
 
     Raises:
         MagicError: If no plan reaches the target. It gives the reason and the best that can be had.
@@ -59,7 +63,7 @@ def plan(
     target, budget = checked_target(target_error), checked_budget(max_qubits)
     if clifford_error is not None:
         clifford_error = validate.error_rate("clifford_error", clifford_error)
-    planner = Planner(input_error, form, max_rounds, protocols, built_in)
+    planner = Planner(input_error, form, max_rounds, state, restart).of(protocols, built_in)
     found = planner.cheapest(target, budget)
     if found is None:
         raise MagicError(planner.reason(target, budget))
@@ -71,8 +75,8 @@ def plan(
 
 def checked_target(target_error: object) -> float:
     """A target that a float can be held against."""
-    if (target := validate.error_rate("target_error", target_error)) < _LEAST_TARGET:
-        raise MagicError(f"target_error must be at least {_LEAST_TARGET:g}, got {target:g}")
+    if (target := validate.error_rate("target_error", target_error)) < LEAST_ERROR:
+        raise MagicError(f"target_error must be at least {LEAST_ERROR:g}, got {target:g}")
     return target
 
 
@@ -81,130 +85,140 @@ def checked_budget(max_qubits: object) -> float:
     return math.inf if max_qubits is None else validate.integer("max_qubits", max_qubits, 1, 10**15)
 
 
-def _checked_protocols(protocols: Iterable[Protocol], built_in: bool) -> list[Protocol]:
-    validate.flag("built_in", built_in)
-    if isinstance(protocols, str) or not isinstance(protocols, Iterable):
-        raise MagicError(f"protocols must be a list of Protocol objects, got {protocols!r:.60}")
-    own = list(protocols)
-    if len(own) > MAX_PROTOCOLS:
-        raise SizeLimitError(f"protocols has {len(own)} entries; the limit is {MAX_PROTOCOLS}")
-    if not own and not built_in:
-        raise MagicError("there is no candidate: give protocols, or keep the built-in ones")
-    for p in own:
-        if not isinstance(p, Protocol):
-            raise MagicError(
-                f"each of protocols must be a Protocol, got {p!r:.60}; "
-                "get_protocol(name) gives one from the catalogue"
-            )
-        if not as_layout(p).target.is_t_type:
-            apart = as_layout(p).separated.target.is_t_type
-            raise MagicError(
-                f"plans are for T-type states, but {p.name} makes {p.target.name}; "
-                + (SEPARATE_HINT if apart else "leave it out")
-            )
-        if not valid_up_to(p):
-            raise SizeLimitError(
-                f"{p.name} is too large for analyze to give values at any ε; leave it out"
-            )
-    return own
-
-
 class Planner:
-    """Plans for one input error and one set of candidates."""
+    """Plans for one input error. `of` or `among` gives it its candidates."""
 
     def __init__(
         self,
         input_error: float,
-        form: str,
-        max_rounds: int,
-        protocols: Iterable[Protocol],
-        built_in: bool,
+        form: str = "encoded",
+        max_rounds: int | None = None,
+        state: str = "T",
+        restart: bool = False,
     ) -> None:
         self.eps = validate.error_rate("input_error", input_error)
         self.form = validate.choice("form", form, GATE_FORMS)
-        self.max_rounds = validate.integer("max_rounds", max_rounds, 1, MAX_ROUNDS)
-        self.own = _checked_protocols(protocols, built_in)
-        self.protocols = [*self.own, *(built_in_protocols() if built_in else ())]
-        self.pool = Pool(self.protocols, form)
-        # A first round must lower the error. These few show whether any can, without a search.
-        self._openers = [*self.own, *([most_tolerant_protocol()] if built_in else ())]
+        if max_rounds is not None:
+            max_rounds = validate.integer("max_rounds", max_rounds, 1, MAX_ROUNDS)
+        self.max_rounds = max_rounds
+        self.state = validate.choice("state", state, ("T", "CCZ"))
+        self.restart = validate.flag("restart", restart)
+        self._own = Own((), self.state)
+        self._dropped: list[Candidate] = []
 
-    @functools.cached_property
-    def _is_hopeless(self) -> bool:
-        found = (figures(p, self.eps) for p in self._openers)
-        return not any(f and f.error < self.eps for f in found)
+    def of(self, protocols: Iterable[Protocol | StrPath], built_in: bool) -> "Planner":
+        """Take the candidates that a user's arguments name."""
+        validate.flag("built_in", built_in)
+        self._own = Own(protocols, self.state)
+        options = [*self._own.given, *self._own.rows]
+        if built_in:
+            known = built_in_candidates(self.state, self.form)
+            if not any(map(self._lowers, [most_tolerant(), *options])):  # so no round can follow
+                self._dropped = [most_tolerant()]
+                known = [option for option in known if not option.makes_t]
+            options += known
+        elif not any(option.makes_t == (self.state == "T") for option in options):
+            raise MagicError(
+                f"there is no candidate that makes {self.state} states: give protocols, or keep "
+                f"the built-in ones. {' '.join(self._own.notes)}".strip(". ")
+            )
+        return self.among(options)
+
+    def among(self, options: Iterable[Candidate]) -> "Planner":
+        """Take these candidates."""
+        ways = (rounds_of(option, self.form, self.restart) for option in dict.fromkeys(options))
+        self.pool = Pool((chosen for rounds in ways for chosen in rounds), self.state)
+        return self
+
+    def _lowers(self, option: Candidate) -> bool:
+        error = option.error(self.eps) if option.makes_t else None
+        return error is not None and error < self.eps
 
     def cheapest(self, target: float, budget: float) -> Plan | None:
         """The cheapest plan, if there is any."""
-        if self.eps <= target:
-            return Plan((), self.eps, self.form, budget)
-        return self.least("cost", target, budget)
+        if self.eps <= target and self.state == "T":
+            return Plan((), (), self.eps, self.form, self.state)
+        return self._search(self.pool, target, budget) if self.pool.rounds else None
 
-    def least(self, goal: Goal, target: float, budget: float) -> Plan | None:
-        """The best plan by one measure, among those that lower the error to the target."""
-        if self._is_hopeless:
+    def _search(self, pool: Pool, target: float, budget: float) -> Plan | None:
+        if not (best := Search(pool, self.eps, target, budget, self.max_rounds).run()):
             return None
-        indices = Search(self.pool, self.eps, target, budget, goal).run(self.max_rounds)
-        rounds = [self.pool.protocols[i] for i in indices]
-        return Plan(rounds, self.eps, self.form, budget) if rounds else None
+        rounds = [pool.rounds[index] for index in best.chain.indices]
+        return Plan(rounds, best.copies, self.eps, self.form, self.state)
 
     def left_out(self) -> list[str]:
-        """A remark for each of the user's protocols that has no figures at the input error."""
-        return [
-            f"{p.name} was not tried as a first round: its figures hold only for ε ≤ {limit:.2g}."
-            for p in self.own
-            if (limit := valid_up_to(p)) < self.eps
+        """Remarks on the user's protocols that could not be used."""
+        remarks = [
+            f"{option.name} was not tried as a first round: its figures hold only for "
+            f"ε ≤ {option.valid_up_to():.2g}."
+            for option in self._own.given
+            if not option.is_exact and option.error(self.eps) is None
         ]
+        tried = {self.pool.rounds[index].candidate for index in self.pool.unfigured}
+        if names := [option.name for option in self._own.rows if option in tried]:
+            remarks.append(f"Passed over where their cost is not known to 10%: {listed(names)}.")
+        return remarks + self._own.notes
 
     def reason(self, target: float, budget: float) -> str:
         """Why a target is out of reach, and the best that is not."""
         within = f" within {budget} qubits" * (budget < math.inf)
-        start = f"no plan takes {self.eps:g} to {target:g}{within}: "
-        undistilled = f"the best is the input itself, at {self.eps:g}"
-        fitting = [p for p in self.protocols if width(p, self.form) <= budget]
-        if not fitting:
-            least = min(width(p, self.form) for p in self.protocols)
-            return f"{start}the narrowest protocol takes {least} qubits, so {undistilled}"
-        best = self.least("error", self.eps, budget)
-        if best is None:
-            if all(valid_up_to(p) < self.eps for p in fitting):
-                limit, name = max((valid_up_to(p), p.name) for p in fitting)
-                return (
-                    f"{start}no protocol that fits has figures at this input error, so "
-                    f"{undistilled}; those of {name} hold for ε ≤ {limit:.2g}"
-                )
-            known = [p for p in fitting if p in self._openers or not self._is_hopeless]
-            return (
-                f"{start}the input error is above the threshold of every protocol that fits and "
-                f"has figures there, so {undistilled}{self._threshold_hint(known)}"
-            )
-        rounds = f"{self.max_rounds} round{'s' * (self.max_rounds > 1)}"
-        if wider := self.least("qubits", target, math.inf) if budget < math.inf else None:
-            cause = f"that takes at least {sum(wider._widths)} qubits"
+        goal = f"{self.state} states at " * (self.state != "T")
+        start = f"no plan takes {self.eps:g} to {goal}{target:g}{within}: "
+        chain, qubits, spared = self.reach(target, budget)
+        if chain is None:
+            return start + self._nothing(budget)
+        used = Pool((self.pool.rounds[index] for index in sorted({*chain.indices})), self.state)
+        best = self._search(used, chain.cautious_error, budget)
+        assert best is not None
+        if qubits < math.inf:
+            cause = f"that takes at least {qubits:.0f} qubits"
+        elif self._dropped:
+            cause = f"the input error is above every threshold{_threshold_hint(self._dropped)}"
+        elif n := self.max_rounds:
+            cause = f"that takes more than {n} round{'s' * (n > 1)} on any number of qubits"
         else:
-            cause = f"that takes more than {rounds} on any number of qubits"
+            cause = "no number of rounds or qubits gets there with these candidates"
         return (
             f"{start}{cause}; the least error is {'≈ ' * (not best.is_exact)}"
-            f"{_rounded_up(best._cautious_error)}, from {best._label}, at {best.cost:.4g} T per "
-            f"output on {best.num_qubits} qubits"
+            f"{rounded(best._cautious_error, 3, up=True)}, from {best._label}, at "
+            f"{best.cost:.4g} T per {best._unit} on {best.num_qubits} qubits"
+        ) + f"; left aside here, as slow to analyse: {listed(spared)}" * bool(spared)
+
+    def reach(self, target: float, budget: float) -> Reach:
+        """The least error within the budget, and the fewest qubits for the target."""
+        return reach(self.pool, self.eps, target, budget, self.max_rounds, self._own.given)
+
+    def _nothing(self, budget: float) -> str:
+        """Why not even one round is of use."""
+        pool = self.pool
+        rest = f", so the best is the input itself, at {self.eps:g}" * (self.state == "T")
+        last = [chosen for chosen, ends in zip(pool.rounds, pool.delivers, strict=True) if ends]
+        last.sort(key=lambda chosen: chosen.candidate.least_width(chosen.form))
+        least = math.inf
+        for chosen in last:
+            if chosen.candidate.least_width(chosen.form) < least:
+                least = min(least, chosen.width)
+        if least > budget and not (self._dropped and rest):
+            return f"the narrowest protocol takes {least} qubits{rest}"
+        fitting = [r.candidate for r in last if r.candidate.least_width(r.form) <= budget]
+        if not self._dropped and all(not c.is_exact and c.error(self.eps) is None for c in fitting):
+            limit, name = max((option.valid_up_to(), option.name) for option in fitting)
+            return (
+                f"no protocol that fits has figures at this input error{rest}; those of {name} "
+                f"hold for ε ≤ {limit:.2g}"
+            )
+        return (
+            "the input error is above the threshold of every protocol that fits and has figures "
+            f"there{rest}{_threshold_hint([*self._dropped, *fitting])}"
         )
 
-    @staticmethod
-    def _threshold_hint(fitting: Sequence[Protocol]) -> str:
-        """For one output the block's threshold is the output's. For more it is a lower bound."""
-        single = [p for p in fitting if p.num_outputs == 1] or fitting
-        threshold, name = (
-            max((analysis_of(p).threshold or 0, p.name) for p in single) if single else (0, "")
-        )
-        return f"; {name} helps below {threshold:.4g}" if threshold else ""
 
-
-def _rounded_up(error: float) -> str:
-    """Three digits that can be given back as a target."""
-    text = f"{error:.3g}"
-    return (
-        text if float(text) >= error else f"{error + 10 ** math.floor(math.log10(error) - 2):.3g}"
-    )
+def _threshold_hint(options: Sequence[Candidate]) -> str:
+    """For one output the block's threshold is the output's. For more it is a lower bound."""
+    smallest = sorted((c for c in options if c.makes_t), key=lambda c: (c.outputs > 1, c.t_count))
+    found = ((analyze(c.protocol).threshold or 0, c.name) for c in smallest[:3] if c.t_count < 250)
+    threshold, name = max(found, default=(0, ""))
+    return f"; {name} helps below {threshold:.4g}" if threshold else ""
 
 
 def _add_floor(found: Plan, clifford_error: float, target: float) -> None:
@@ -213,12 +227,10 @@ def _add_floor(found: Plan, clifford_error: float, target: float) -> None:
         found._floor = 0.0
         return
     prefactor, is_exact = 0.0, True
-    for protocol, eps in zip(found.rounds, found._errors, strict=False):
-        floor, error = (
-            clifford_floor(protocol, form=found.form),
-            analysis_of(protocol).marginal_error,
-        )
-        slope = (error(eps) - error(eps * (1 - _STEP))) / eps / _STEP
+    for (option, form, _), eps in zip(found._rounds, found._errors, strict=False):
+        floor = clifford_floor(option.protocol, form=form)
+        rise = option.value(MEAN, eps) - option.value(MEAN, eps * (1 - _STEP))
+        slope = rise / eps / _STEP if eps else 0
         prefactor = floor.marginal_prefactor + slope * prefactor
         is_exact &= floor.is_exact
     found._floor = added = min(1.0, prefactor * clifford_error)

@@ -1,139 +1,104 @@
-"""Candidates for a round: their figures from `analyze`, and cheap bounds that spare most of them.
+"""The rounds that a search may use, with their bounds on a grid, and chains of those rounds.
 
-Both bounds hold at ε and, since errors and costs rise with ε, at any higher rate.
-
-- A lone fault that trips its check's syndrome rejects the run, and checks fail independently. With
-  M such sites and at most L sites in a check, the acceptance is at most exp(−M·ε·(1 − ε)^(L − 1)).
-- If c sets of d faults are each known to spoil an output, the error per output is at least
-  c·ε^d·(1 − ε)^(N − d) over the acceptance and the outputs, for N sites.
+Errors and costs are taken to rise with the input error, so a bound holds at any higher rate too.
 """
 
-import functools
-from collections import Counter
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qiskit_magic._base import Estimate
-from qiskit_magic.algebra import macwilliams, weight_enumerator
-from qiskit_magic.analysis import ACCEPTANCE, MEAN, Analysis, analyze, figures_of
-from qiskit_magic.circuits import FORMS, recycled_bounds
-from qiskit_magic.codes import InnerCode
-from qiskit_magic.model import Layout
-from qiskit_magic.protocols import Protocol, as_layout
+from qiskit_magic.analysis import ends
+from qiskit_magic.planning._candidates import Round
 
-_QUICK_ROWS = 20
-_QUICK_SITES = 50
+GRID = np.r_[0, 0.5 ** (1.03 ** np.arange(234))[::-1]]
+"""Input errors from 0 to ½, closer together the higher they are."""
+
+MAX_RUN_COST = 1e20
+"""A round that takes more T than this for one accepted block is no candidate."""
+
 _ROUNDING = 1 - 1e-9
 
 
-class Figures(NamedTuple):
-    """What a round does at one input error."""
+class Chain(NamedTuple):
+    """Rounds whose figures are known, as indices into a pool."""
 
+    indices: tuple[int, ...]
     error: float
-    acceptance: float
-
-
-@functools.lru_cache(maxsize=512)
-def analysis_of(protocol: Protocol) -> Analysis:
-    """`analyze`, kept from one plan to the next."""
-    return analyze(protocol)
-
-
-def is_exact(protocol: Protocol) -> bool:
-    """Whether the figures that a plan needs are exact."""
-    return figures_of(analysis_of(protocol)).exact.has(MEAN)
-
-
-def valid_up_to(protocol: Protocol) -> float:
-    """The input error up to which those figures hold."""
-    return 0.5 if is_exact(protocol) else analysis_of(protocol).valid_up_to
-
-
-def figures(protocol: Protocol, eps: float) -> Figures | None:
-    """The mean error per output and the acceptance, or None where the analysis does not hold."""
-    if eps > valid_up_to(protocol):
-        return None
-    source = figures_of(analysis_of(protocol))
-    return Figures(source.value(MEAN, eps), source.value(ACCEPTANCE, eps))
-
-
-def cautious_figures(protocol: Protocol, eps: float) -> Figures | None:
-    """`figures`, with an error that is not exact at the top of its interval."""
-    found = figures(protocol, eps)
-    if found is not None and isinstance(found.error, Estimate):
-        return found._replace(error=found.error.high)
-    return found
-
-
-@functools.lru_cache(maxsize=512)
-def width(protocol: Protocol, form: str) -> int:
-    """The qubits of one copy of a round. A large one is not searched for its recycled width."""
-    if form == "recycled" and protocol.t_count > _QUICK_SITES:
-        return recycled_bounds(as_layout(protocol))[1]
-    return FORMS[form].width(as_layout(protocol))
-
-
-@functools.lru_cache(maxsize=512)
-def _logical_faults(code: InnerCode) -> tuple[int, int]:
-    """A code's distance, and how many faults of that weight are a logical error and no more."""
-    inside = weight_enumerator(code.stabilizers)
-    counts = (total - own for total, own in zip(macwilliams(inside), inside, strict=True))
-    return next((weight, count << weight - 1) for weight, count in enumerate(counts) if count)
-
-
-def _known_harm(layout: Layout) -> tuple[int, float]:
-    """d and c per output, from the logical faults of the checks that no later check touches."""
-    harmful: Counter[int] = Counter()
-    later: set[int] = set()
-    for routine in reversed(layout.routines if layout.is_classical else ()):
-        if later.isdisjoint(routine.states) and len(routine.code.stabilizers) <= _QUICK_ROWS:
-            weight, count = _logical_faults(routine.code)
-            harmful[weight] += count
-        later.update(routine.states)
-    order = min(harmful, default=1)
-    return order, harmful[order] / layout.num_outputs
-
-
-def _watched_sites(layout: Layout) -> tuple[int, int]:
-    """M and L."""
-    if layout.rotations:
-        return int(layout.site_matrix.dense[layout.num_outputs :].any(axis=0).sum()), layout.t_count
-    watched = sum(
-        2 * r.blocks * int(r.code.stabilizers[:, list(r.noisy)].any(axis=0).sum())
-        for r in layout.routines
-    )
-    return watched, max((r.t_count for r in layout.routines), default=1)
+    cautious_error: float
+    """With each estimate at the top of its interval. This is what must meet the target."""
 
 
 class Pool:
-    """Distinct protocols, with an array entry for each."""
+    """Rounds, with an array entry for each.
 
-    def __init__(self, protocols: Iterable[Protocol], form: str) -> None:
-        self.protocols = list(dict.fromkeys(protocols))
-        rows = [
-            (width(p, form), p.num_outputs, p.t_count, *_watched_sites(as_layout(p)))
-            for p in self.protocols
-        ]
-        columns = np.array(rows, dtype=float).T
-        self.widths, self.outputs, self.sites, self._watched, self._largest = columns
-        known = [_known_harm(as_layout(p)) for p in self.protocols]
-        self._order, self._harm = np.array(known, dtype=float).T
-        self._tight: set[int] = set()
+    Attributes:
+        widths: Lower bounds, until `widen` has made them exact.
+        makes_t: Whether a round can be followed by another.
+        delivers: Whether it makes the state that is asked for.
+        errors: For each round and each rate of `GRID`, a lower bound on the error per output.
+        costs: The same for the T per accepted block. It is infinite where the round is of no use.
+        version: Rises whenever a bound on an error changes by much.
+        unfigured: The rounds that were tried where they have no figures.
+    """
 
-    def bounds(self, index: Any, eps: Any) -> tuple[Any, Any]:
-        """Lower bounds on the error per output and on the T per accepted run, with broadcasting."""
-        sites, order, survival = self.sites[index], self._order[index], np.log1p(-eps)
-        rejection = self._watched[index] * eps * np.exp((self._largest[index] - 1) * survival)
-        error = self._harm[index] * eps**order * np.exp((sites - order) * survival + rejection)
-        return _ROUNDING * error, _ROUNDING * sites * np.exp(np.minimum(rejection, 100))
+    def __init__(self, rounds: Iterable[Round], state: str) -> None:
+        self.rounds = list(rounds)
+        self.widths = np.array([r.candidate.least_width(r.form) for r in self.rounds], dtype=float)
+        self.outputs = np.array([r.candidate.outputs for r in self.rounds], dtype=float)
+        self.makes_t = np.array([r.candidate.makes_t for r in self.rounds], dtype=bool)
+        self.delivers = self.makes_t == (state == "T")
+        self.errors, self.costs = np.zeros((2, len(self.rounds), len(GRID)))
+        self.version, self.unfigured = 0, set[int]()
+        self._is_tight = [r.candidate.is_tight for r in self.rounds]
+        for index in range(len(self.rounds)):
+            self._fill(index)
+
+    def _fill(self, index: int) -> None:
+        option, _, restart = self.rounds[index]
+        errors, costs = option.bounds(GRID, restart)
+        self.errors[index] = _ROUNDING * np.maximum.accumulate(errors)
+        self.costs[index] = np.where(costs <= MAX_RUN_COST / _ROUNDING, _ROUNDING * costs, math.inf)
+
+    def bounds(self, index: int, eps: float) -> tuple[float, float]:
+        """A round's two bounds at a rate between those of the grid."""
+        option, _, restart = self.rounds[index]
+        (error, cost), row = option.bounds(np.float64(eps), restart), row_of(eps)
+        return (
+            max(_ROUNDING * error, self.errors[index, row]),
+            max(_ROUNDING * cost, self.costs[index, row]),
+        )
 
     def tighten(self, index: int) -> bool:
-        """Put a protocol's true leading term in its bound. False if it was there already."""
-        if index in self._tight:
+        """Put a round's true leading term in its bound. False if it was there already."""
+        if self._is_tight[index]:
             return False
-        r = analysis_of(self.protocols[index])
-        self._order[index], self._harm[index] = r.order, float(figures_of(r).marginal_prefactor)
-        self._tight.add(index)
+        option, self._is_tight[index] = self.rounds[index].candidate, True
+        self.version += option.is_tight or option.tighten()
+        self._fill(index)
         return True
+
+    def widen(self, index: int) -> bool:
+        """Make a round's width exact, which can take a second. False if it does not change."""
+        before, self.widths[index] = self.widths[index], self.rounds[index].width
+        return bool(before < self.widths[index])
+
+    def extended(self, chain: Chain, index: int) -> tuple[Chain, float] | None:
+        """The chain with one more round, if that is of use, and the round's T per block."""
+        option, _, restart = self.rounds[index]
+        error, cautious = option.error(chain.error), option.error(chain.cautious_error)
+        if error is None or cautious is None:
+            self.unfigured.add(index)
+            return None
+        cautious = ends(cautious)[1]
+        if option.makes_t and (error >= chain.error or cautious >= chain.cautious_error):
+            return None
+        if (cost := option.run_cost(chain.error, restart)) > MAX_RUN_COST:
+            return None
+        return Chain((*chain.indices, index), float(error), cautious), float(cost)
+
+
+def row_of(eps: Any) -> Any:
+    """The place in `GRID` of the highest rate that is no higher than this."""
+    return GRID.searchsorted(eps, side="right") - 1

@@ -1,4 +1,4 @@
-"""Best-first search for a chain of rounds. A round is analysed only if its bounds allow a win.
+"""Best-first search for the cheapest rounds. A round is analysed only if its bounds allow a win.
 
 Each output of a block goes to a different copy of the next round, so that no copy gets two inputs
 with a common history. A chain is as wide as all its copies together.
@@ -7,133 +7,139 @@ with a common history. A chain is as wide as all its copies together.
 import heapq
 import itertools
 import math
-from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_magic.planning._pool import (
-    Pool,
-    cautious_figures,
-    figures,
-    is_exact,
-)
+from qiskit_magic.planning._outlook import Outlook
+from qiskit_magic.planning._pool import Chain, Pool, row_of
 
-Goal = Literal["cost", "error", "qubits"]
+MAX_ROUNDS = 100
+"""Even from the float just below a threshold, a plan takes fewer."""
 
-_ENTRIES_AT_ONCE = 200_000
+_TIE = 1e-12
+"""Costs that differ by less than this share tie, and then the narrower chain wins."""
 
 
-def fit_copies(widths: Sequence[int], outputs: Sequence[int], budget: float) -> tuple[int, ...]:
-    """The copies of each round, for the most of the last in the fewest qubits, if any fit."""
+class Node(NamedTuple):
+    """A chain with its copies, the next round's included."""
 
-    def options(index: int, copies: int, room: float) -> list[tuple[int, ...]]:
-        room -= copies * widths[index]
-        if index == len(widths) - 1:
-            return [(copies,)] if room >= 0 else []
-        most = int(min(outputs[index], room / (copies * sum(widths[index + 1 :]))))
-        least = max(1, most) if index == len(widths) - 2 else 1
-        return [
-            (copies, *rest)
-            for kept in range(least, most + 1)
-            for rest in options(index + 1, copies * kept, room)
-        ]
-
-    return min(options(0, 1, budget), key=lambda c: (-c[-1], np.dot(c, widths)), default=())
-
-
-class Chain(NamedTuple):
-    """Rounds whose figures are known."""
-
-    indices: tuple[int, ...]
-    error: float
-    cautious_error: float
-    """With each approximation at the top of its range. This is what must meet the target."""
-    spent: float
-    """The product of each round's T per accepted run."""
+    chain: Chain
+    copies: tuple[int, ...]
+    qubits: int
+    cost: float
+    """The noisy T for each state that goes on."""
+    room: float
+    """The qubits left for each copy of the next round."""
 
 
 class Search:
-    """For the chain of least "cost", "error" or "qubits" among those that reach a target."""
+    """For the cheapest chain that reaches a target."""
 
-    def __init__(self, pool: Pool, eps: float, target: float, budget: float, goal: Goal) -> None:
-        self.pool, self.target, self.budget, self.goal = pool, target, budget, goal
-        self.start = Chain((), eps, eps, 1.0)
-        self._heap: list[tuple[float, int, Chain, int | None, int]] = []
+    def __init__(
+        self, pool: Pool, eps: float, target: float, budget: float, max_rounds: int | None
+    ) -> None:
+        self._pool, self._target, self._budget = pool, target, budget
+        self._max_rounds = max_rounds
+        self._start = Node(Chain((), eps, eps), (1,), 0, 1.0, budget)
+        self._best: Node | None = None
+        self._limit = math.inf
         self._count = itertools.count()
 
-    def run(self, max_rounds: int) -> tuple[int, ...]:
-        """The best chain's indices in the pool. Empty if there is none."""
-        best: tuple[tuple[float, ...], tuple[int, ...]] = (math.inf,), ()
-        cheapest = min(self.pool.sites / self.pool.outputs) if self.goal == "cost" else 0
-        for rounds in range(1, max_rounds + 1):
-            self._push(cheapest**rounds, self.start, None, rounds - 1)
-        while self._heap and self._heap[0][0] <= best[0][0]:
-            promised, _, chain, index, later = heapq.heappop(self._heap)
+    def run(self) -> Node | None:
+        """The best chain, with its copies. Only a winner's widths have to be exact."""
+        while True:
+            while not self._pass():
+                pass
+            if not self._best or not any(map(self._pool.widen, self._best.chain.indices)):
+                return self._best
+            self._best, self._limit = None, math.inf
+
+    def _pass(self) -> bool:
+        """Search until the end, or until the bounds have outgrown the outlook."""
+        pool, version, eps = self._pool, self._pool.version, self._start.chain.error
+        self._outlook = Outlook(pool, eps, self._target, self._budget, self._max_rounds)
+        self._heap: list[tuple[float, int, Node, int | None]] = []
+        seen: list[Node] = []
+        self._push(0, self._start, None)
+        while self._heap and self._heap[0][0] <= self._limit:
+            promised, _, node, index = heapq.heappop(self._heap)
             if index is None:
-                self._expand(chain, later)
-                continue
-            (bound,) = self._bounds(chain, np.array([index]), later)
-            if bound > promised or self.pool.tighten(index):
-                self._push(bound, chain, index, later)
-            elif longer := self._extended(chain, index):
-                if later:
-                    self._expand(longer, later - 1)
-                elif longer.cautious_error <= self.target:
-                    best = min(best, (self._score(longer), longer.indices))
-        return best[1]
+                if not any(self._beats(other, node) for other in seen):
+                    seen.append(node)
+                    self._expand(node)
+            elif (bound := self._bound(node, index)) > promised or pool.tighten(index):
+                self._push(bound, node, index)
+            elif pool.version != version:
+                return False
+            else:
+                self._follow(node, index)
+        return True
 
-    def _push(self, bound: float, chain: Chain, index: int | None, later: int) -> None:
-        if bound < math.inf:
-            heapq.heappush(self._heap, (bound, next(self._count), chain, index, later))
+    def _push(self, bound: float, node: Node, index: int | None) -> None:
+        if bound <= self._limit and bound < math.inf:
+            heapq.heappush(self._heap, (bound, next(self._count), node, index))
 
-    def _expand(self, chain: Chain, later: int) -> None:
-        size = len(self.pool.protocols)
-        parts = min(size, 1 + size ** (later + 1) // _ENTRIES_AT_ONCE)
-        for part in np.array_split(np.arange(size), parts):
-            for index, bound in zip(part.tolist(), self._bounds(chain, part, later), strict=True):
-                self._push(bound, chain, index, later)
+    def _left(self, chain: Chain) -> int:
+        return (self._max_rounds or MAX_ROUNDS) - len(chain.indices)
 
-    def _extended(self, chain: Chain, index: int) -> Chain | None:
-        """The chain with one more round, if that round has figures and lowers the error."""
-        protocol = self.pool.protocols[index]
-        found = figures(protocol, chain.error)
-        if found is None or found.error >= chain.error or not found.acceptance:
-            return None
-        exact = chain.cautious_error == chain.error and is_exact(protocol)
-        cautious = found if exact else cautious_figures(protocol, chain.cautious_error)
-        if cautious is None or cautious.error >= chain.cautious_error:
-            return None
-        spent = chain.spent * protocol.t_count / found.acceptance
-        return Chain((*chain.indices, index), found.error, cautious.error, spent)
+    def _expand(self, node: Node) -> None:
+        pool, row = self._pool, row_of(node.chain.error)
+        errors, every = pool.errors[:, row], np.arange(len(pool.rounds))
+        after = self._outlook.after(every, errors, self._left(node.chain) - 1, node.room)
+        bounds = node.cost * pool.costs[:, row] * after
+        for index in np.flatnonzero(bounds < math.inf).tolist():
+            self._push(bounds[index], node, index)
 
-    def _score(self, chain: Chain) -> tuple[float, ...]:
-        """Costs that differ only by rounding tie, and then the narrower chain wins."""
-        widths, outputs = (a[list(chain.indices)] for a in (self.pool.widths, self.pool.outputs))
-        copies = fit_copies(widths.tolist(), outputs.tolist(), self.budget)
-        cost = float(f"{chain.spent / (copies[-1] * outputs[-1]):.12g}")
-        error = chain.cautious_error
-        score = cost, float(np.dot(copies, widths)), error
-        return {"cost": cost, "error": error, "qubits": widths.sum()}[self.goal], *score
+    def _bound(self, node: Node, index: int) -> float:
+        error, cost = self._pool.bounds(index, node.chain.error)
+        if self._pool.makes_t[index] and error >= node.chain.error:
+            return math.inf
+        after = self._outlook.after(index, error, self._left(node.chain) - 1, node.room)
+        return float(node.cost * cost * after)
 
-    def _bounds(self, chain: Chain, first: Any, later: int) -> list[float]:
-        """For each next round, a bound on the score after it and ``later`` more of any kind."""
-        pool = self.pool
-        axes = np.ix_(first, *[np.arange(len(pool.protocols))] * later)
-        error, spent = np.float64(chain.error), chain.spent
-        useful: Any = True
-        for axis in axes:
-            error, cost = pool.bounds(axis, error)
-            useful, spent = useful & (error < chain.error), spent * cost
-            error = np.minimum(error, chain.error)
-        rounds = [*chain.indices, *axes]
-        qubits = sum(pool.widths[i] for i in rounds)
-        spare = self.budget - qubits
-        copies: Any = 1
-        for before, index in itertools.pairwise(rounds):
-            room = np.maximum(1, 1 + np.floor(spare / pool.widths[index]))
-            copies = np.minimum(copies * pool.outputs[before], room)
-        cost = spent / (copies * pool.outputs[rounds[-1]])
-        score = {"cost": cost, "error": error, "qubits": qubits}[self.goal]
-        scores = np.where(useful & (spare >= 0) & (error <= self.target), score, math.inf)
-        return list(scores.reshape(len(first), -1).min(axis=1))
+    def _follow(self, node: Node, index: int) -> None:
+        """Analyse one more round, and end with it or choose how many of its outputs go on."""
+        pool = self._pool
+        if not (found := pool.extended(node.chain, index)):
+            return
+        (chain, cost), outputs, width = found, int(pool.outputs[index]), int(pool.widths[index])
+        cost, qubits = node.cost * cost, node.qubits + node.copies[-1] * width
+        if pool.delivers[index] and chain.cautious_error <= self._target:
+            self._offer(Node(chain, node.copies, qubits, cost / outputs, 0))
+        elif pool.makes_t[index] and (left := self._left(chain)):
+            for kept, room in _shares(node.room - width, outputs):
+                copies = (*node.copies, node.copies[-1] * kept)
+                bound = cost / kept * self._outlook.before(chain.error, left, room)
+                self._push(bound, Node(chain, copies, qubits, cost / kept, room), None)
+
+    def _offer(self, new: Node) -> None:
+        if best := self._best:
+            ranks = [(n.qubits, n.chain.cautious_error, n.chain.indices) for n in (new, best)]
+            if new.cost > self._limit or (not _is_cheaper(new, best) and ranks[0] >= ranks[1]):
+                return
+        self._best, self._limit = new, new.cost * (1 + _TIE)
+
+    def _beats(self, one: Node, other: Node) -> bool:
+        """Whether whatever can follow the other does as well after the one."""
+        if one.cost > other.cost * (1 + _TIE) or one.chain.error > other.chain.error:
+            return False
+        is_narrower = one.qubits <= other.qubits and one.copies[-1] <= other.copies[-1]
+        return (
+            one.room >= other.room
+            and one.chain.cautious_error <= other.chain.cautious_error
+            and (not self._max_rounds or len(one.copies) <= len(other.copies))
+            and (is_narrower or _is_cheaper(one, other))
+        )
+
+
+def _is_cheaper(one: Node, other: Node) -> bool:
+    return one.cost < other.cost * (1 - _TIE)
+
+
+def _shares(room: float, outputs: int) -> list[tuple[int, float]]:
+    """The outputs that it can pay to keep, each with the room that it leaves to a copy."""
+    if room == math.inf:
+        return [(outputs, room)]
+    most = {room // kept: kept for kept in range(1, int(min(outputs, room)) + 1)}
+    return [(kept, share) for share, kept in most.items()]

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from qiskit_magic._base import MagicError, Reportable, Table, json_of, validate
-from qiskit_magic.catalogue import get_protocol
-from qiskit_magic.planning._families import bravyi_haah_protocols
+from qiskit_magic._base import Estimate, MagicError, Reportable, StrPath, Table, json_of, validate
+from qiskit_magic.planning._families import SIZES, family, named
+from qiskit_magic.planning._numbers import shown
 from qiskit_magic.planning._plan import Plan
-from qiskit_magic.planning._planner import MAX_ROUNDS, Planner, checked_budget, checked_target
+from qiskit_magic.planning._planner import Planner, checked_budget, checked_target
 from qiskit_magic.protocols import Protocol
 
 SERIES = {
@@ -19,8 +19,11 @@ SERIES = {
     "bravyi_kitaev": "Bravyi–Kitaev alone",
     "bravyi_haah": "Bravyi–Haah alone",
 }
-MAX_STEPS = 1000
-"""Of one series, between two neighbouring rows."""
+MAX_STEPS = 200
+"""A step narrower than the rows' range over this, on a logarithmic axis, may be passed over."""
+
+_RIVALS_FORM = "recycled"
+_TO_CCZ = "ccz-8-to-1"
 
 
 class TradeoffRow(NamedTuple):
@@ -51,7 +54,7 @@ class Tradeoff(Reportable):
     Attributes:
         rows: One for each target or budget.
         baselines: For each row, the cheapest plan that mixes Bravyi–Kitaev and Bravyi–Haah rounds
-            freely, in the compact form. It is None where they cannot reach the target.
+            freely, in the recycled form. It is None where they cannot reach the target.
     """
 
     rows: tuple[TradeoffRow, ...]
@@ -70,26 +73,28 @@ class Tradeoff(Reportable):
         """The cost of a series over the whole range of the rows, from the hardest question on.
 
         A plan stays the cheapest as the question gets harder, until it no longer answers it. So
-        one search for each step finds them all. Past `MAX_STEPS` a gap is left.
+        one search for each step finds them all. Where steps crowd, a plan for a slightly harder
+        question stands in for those passed over.
         """
         row, planner = self.rows[0], self._planners[key]
         known = dict(zip(self._places(), self._plans(key), strict=True))
         places = sorted(known, reverse=True)
+        stride = math.exp((math.log(places[0]) - math.log(places[-1])) / MAX_STEPS)
         steps: list[Step] = []
         for high, low in itertools.pairwise([*places, places[-1]]):
-            plan = known[high]
-            for _ in range(MAX_STEPS):
-                if plan is None:
-                    break
+            plan, asked = known[high], high
+            while plan is not None:
                 edge = plan.num_qubits if self._by_qubits else plan._cautious_error
                 steps.append(Step(max(edge, low), high, plan))
                 if edge <= low:
                     break
-                high = edge
+                high, asked = edge, max(asked / stride, low)
                 if self._by_qubits:
-                    plan = planner.cheapest(row.target_error, edge - 1)
+                    asked = min(math.ceil(asked), edge - 1)
+                    plan = planner.cheapest(row.target_error, asked)
                 else:
-                    plan = planner.cheapest(math.nextafter(edge, 0), row.max_qubits or math.inf)
+                    asked = min(asked, math.nextafter(edge, 0))
+                    plan = planner.cheapest(asked, row.max_qubits or math.inf)
         return steps[::-1]
 
     def _figures(self) -> list[dict[str, Any]]:
@@ -103,12 +108,14 @@ class Tradeoff(Reportable):
 
     def _table(self) -> Table:
         def cost(plan: Plan | None) -> str:
-            return "–" if plan is None else "≈ " * (not plan.is_exact) + f"{plan.cost:,.1f}"
+            if plan is None:
+                return "–"
+            return shown(plan.cost, 4) if isinstance(plan.cost, Estimate) else f"{plan.cost:,.1f}"
 
         def gain(baseline: Plan | None, best: Plan | None) -> str:
             if baseline is None or best is None:
                 return "–"
-            mark = "≈ " * (not (baseline.is_exact and best.is_exact))
+            mark = "≈ " * isinstance(best.cost, Estimate)
             return f"{mark}{baseline.cost / best.cost:.2f}"
 
         rows = [
@@ -124,14 +131,17 @@ class Tradeoff(Reportable):
         ]
         first = "budget" if self._by_qubits else "target"
         header = (first, "baseline", "best plan", "gain", "qubits", "rounds")
-        largest = max(p.num_outputs for p in bravyi_haah_protocols())
+        best = self._planners["best"]
+        last = f", and ends in {_TO_CCZ}" * (best.state == "CCZ")
         notes = [
-            "Noisy T per accepted output. – is out of reach, and ≈ rests on an approximation.",
-            f"The baseline mixes Bravyi–Kitaev and Bravyi–Haah (k ≤ {largest}) rounds, in the "
-            "compact form.",
+            "Noisy T per accepted output. – is out of reach.",
+            f"The baseline mixes Bravyi–Kitaev and Bravyi–Haah (k ≤ {SIZES[-1]:,}) rounds, in the "
+            f"{_RIVALS_FORM} form{last}.",
         ]
-        if self._planners["best"].form != "compact":
-            notes.append("The best plan is in the wider encoded form; ask for compact to match it.")
+        if best.form != _RIVALS_FORM:
+            notes.append(
+                f"The best plan is in the wider {best.form} form: ask for {_RIVALS_FORM} too."
+            )
         return Table(self._title, rows, header, notes)
 
 
@@ -167,20 +177,22 @@ def tradeoff(
     target_error: float | Sequence[float],
     max_qubits: int | Sequence[int] | None = None,
     form: str = "encoded",
-    max_rounds: int = MAX_ROUNDS,
-    protocols: Iterable[Protocol] = (),
+    max_rounds: int | None = None,
+    protocols: Iterable[Protocol | StrPath] = (),
     built_in: bool = True,
     progress: Callable[[int, int], None] | None = None,
+    state: str = "T",
+    restart: bool = False,
 ) -> Tradeoff:
     """`plan` for a list of targets or a list of budgets, as a table that can be plotted.
 
     The baseline is the best concatenation of Bravyi–Kitaev and Bravyi–Haah rounds, under the same
     rules (compare arXiv:1703.07847, Section 6). These rivals are always counted in their narrowest
-    form, the compact one: ``form`` is that of the best plan.
+    form, the recycled one: ``form`` is that of the best plan. For CCZ they end in 8 T → CCZ.
 
     >>> costs = tradeoff(input_error=1e-3, target_error=[1e-12], max_qubits=50)
     >>> round(costs.baselines[0].cost, 1), round(costs.rows[0].best.cost, 1)
-    (51.2, 36.3)
+    (48.4, 36.3)
     """
     validate.progress(progress)
     targets, budgets = _listed(target_error), _listed(max_qubits)
@@ -193,11 +205,16 @@ def tradeoff(
         for target in targets or [target_error]
         for budget in budgets or [max_qubits]
     ]
-    kitaev, haah = [get_protocol("bravyi-kitaev")], bravyi_haah_protocols()
+    kitaev, haah = [named("bravyi-kitaev")], family("bravyi-haah")
     rivals = {"baseline": [*kitaev, *haah], "bravyi_kitaev": kitaev, "bravyi_haah": haah}
-    planners = {"best": Planner(input_error, form, max_rounds, protocols, built_in)}
-    for key, family in rivals.items():
-        planners[key] = Planner(input_error, "compact", max_rounds, family, False)
+    planners = {
+        "best": Planner(input_error, form, max_rounds, state, restart).of(protocols, built_in)
+    }
+    last = [named(_TO_CCZ)] if state == "CCZ" else []
+    for key, options in rivals.items():
+        planners[key] = Planner(input_error, _RIVALS_FORM, max_rounds, state).among(
+            [*options, *last]
+        )
     rows, baselines = [], []
     for target, budget in questions:
         plans = {key: planner.cheapest(target, budget) for key, planner in planners.items()}
@@ -207,7 +224,7 @@ def tradeoff(
             progress(len(rows), len(questions))
     limit = f"within {max_qubits} qubits" if max_qubits is not None else "on any number of qubits"
     fixed = f"to {rows[0].target_error:g}" if budgets else limit
-    title = f"From {planners['best'].eps:g} {fixed}"
+    title = f"From {planners['best'].eps:g} {fixed}" + f", for {state} states" * (state != "T")
     return Tradeoff(tuple(rows), tuple(baselines), bool(budgets), title, planners)
 
 

@@ -6,6 +6,7 @@ Other packages get the layout with `as_layout`, and every row of a catalogue fil
 It uses circuits, model and what those use.
 """
 
+from qiskit_magic.protocols._files import is_catalogue
 from qiskit_magic.protocols._protocol import (
     SEPARATE_HINT,
     Protocol,
@@ -21,6 +22,7 @@ __all__ = [
     "Protocol",
     "as_layout",
     "fixed_rates",
+    "is_catalogue",
     "origin_of",
     "protocols_in",
     "renamed",

@@ -86,6 +86,11 @@ class ProtocolFile:
                 yield found
 
 
+def is_catalogue(path: StrPath) -> bool:
+    """Whether a file holds several protocols."""
+    return len(ProtocolFile(path)._rows) > 1
+
+
 def _document(text: str) -> Any:
     """The JSON that a text is, if it may be a catalogue."""
     if not re.search(r'"(columns|rotations|construction)"\s*:', text):

@@ -19,16 +19,32 @@ def test_table_json_and_saved_rounds(cli, tmp_path):
     assert "round-2.json" in cli(*arguments, "--save", tmp_path / "plan").err
 
 
-def test_own_protocols_the_tradeoff_and_its_plot(cli, tmp_path):
+def test_own_protocols_the_tradeoff_and_its_plot(cli, tmp_path, monkeypatch):
     renamed(qm.get_protocol("7"), "mine").save(tmp_path / "mine.json")
     arguments = (*ASK, 1e-9, "--protocol", tmp_path / "mine.json", "--no-built-in")
+    monkeypatch.setattr("qiskit_magic.planning._tradeoff.MAX_STEPS", 5)
+    monkeypatch.setattr("qiskit_magic.cli._commands.plan._TARGETS", (1e-6, 1e-12))
     run = cli(*arguments, "--plot", tmp_path / "cost.png")
     assert run.out.count("Bravyi–Haah") == 2 and "mine → mine" in run.out
     assert (tmp_path / "cost.png").read_bytes().startswith(b"\x89PNG")
     rows = json.loads(cli(*arguments, "--tradeoff", "--json").out)["tradeoff"]["max_qubits"]
     assert rows[0]["best"] is None and rows[-1]["best"]["num_qubits"] == 16
     assert rows[-1]["baseline"]["cost"] <= rows[-1]["bravyi_haah"]["cost"]
-    assert rows[-1]["bravyi_kitaev"]["form"] == "compact"
+    assert rows[-1]["bravyi_kitaev"]["form"] == "recycled"
+
+
+def test_ccz_restart_and_a_catalogue_file(cli, tmp_path):
+    names = {"fifteen": "15", "eight": "ccz-8-to-1"}
+    rows = [
+        {"id": key, "k": p.num_outputs, "columns": p.rotations}
+        for key, p in zip(names, map(qm.get_protocol, names.values()), strict=True)
+    ]
+    (tmp_path / "rows.json").write_text(json.dumps(rows))
+    own = ("--protocol", tmp_path / "rows.json", "--protocol", "17", "--no-built-in", "--json")
+    for target, steps in (1e-12, ["fifteen", False]), (1e-20, ["color-49-to-1", True]):
+        data = json.loads(cli(*ASK, target, *own, "--state", "CCZ", "--restart").out)
+        assert [[s["name"], s["restart"]] for s in data["rounds"]] == [steps, ["eight", False]]
+        assert (data["state"], data["cost_interval"]) == ("CCZ", None)
 
 
 def test_the_clifford_floor_is_said_once(cli, recwarn):

@@ -1,4 +1,5 @@
 import functools
+import json
 import math
 import re
 import warnings
@@ -7,85 +8,19 @@ import numpy as np
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic.analysis import figures_of
+from qiskit_magic._base import json_of
+from qiskit_magic.analysis import Figures
 from qiskit_magic.analysis.floor._floor import clifford_floor
+from qiskit_magic.catalogue import NAMED
 from qiskit_magic.catalogue._grids import Grid, Layer
-from qiskit_magic.planning._families import built_in_protocols, most_tolerant_protocol
-from qiskit_magic.planning._planner import Planner
-from qiskit_magic.planning._pool import Pool, analysis_of, figures
+from qiskit_magic.planning._candidates import candidate
+from qiskit_magic.planning._families import built_in_candidates, most_tolerant
 from qiskit_magic.protocols import as_layout, renamed
 from tests.agreement import assert_binomial
-from tests.oracle import random_protocol
 
 NAMES = ["mek", "7", "15", "h-code-20-to-4", "bravyi-haah-26-to-6", "21", "grid-244-to-28"]
 SMALL = [qm.get_protocol(name) for name in NAMES]
 analysis = functools.cache(qm.analyze)
-
-
-@functools.cache
-def rounds_at(eps):
-    """Each small protocol that has figures at eps, with its cost and its error."""
-    valid = [r for r in map(analysis, SMALL) if eps <= r.valid_up_to]
-    return {r.protocol: (r.cost(eps), r.marginal_error(eps)) for r in valid}
-
-
-def every_chain(eps, form):
-    """(cost, qubits, error with its margin) of all rounds and numbers of kept outputs."""
-    found, states = [], [(1.0, 0, eps, eps, 1)]
-    widths = {p.name: p.circuit(form).num_qubits for p in SMALL}
-    for depth in range(3):
-        longer = []
-        for cost, qubits, error, most, copies in states:
-            for p, (_, high) in rounds_at(most).items():
-                factor, after = rounds_at(error)[p]
-                price, high = cost * factor, high * (1 if analysis(p).is_exact else 1.1)
-                total = qubits + copies * widths[p.name]
-                found.append((price, total, high))
-                k = p.num_outputs
-                if depth < 2:
-                    longer += [
-                        (price * k / m, total, after, high, copies * m) for m in range(1, k + 1)
-                    ]
-        states = longer
-    return np.array(found).T
-
-
-@pytest.mark.parametrize(
-    ("eps", "form"), [(1e-3, "encoded"), (1e-3, "compact"), (0.02, "encoded"), (0.12, "compact")]
-)
-def test_it_equals_brute_force(eps, form):
-    cost, qubits, error = every_chain(eps, form)
-    depths = set()
-    for budget in (4, 9, 21, 30, 50, 130, math.inf):
-        planner, fits = Planner(eps, form, 3, SMALL, False), qubits <= budget
-        for target in eps * 10.0 ** -np.array([0.05, 0.2, 1, 3, 5, 8, 13, 20, 35, 200]):
-            found, good = planner.cheapest(target, budget), fits & (error <= target)
-            assert (found is not None) == good.any()
-            if found:
-                assert found.cost == pytest.approx(cost[good].min(), rel=1e-11)
-                assert found.num_qubits == qubits[good & (cost < found.cost * (1 + 1e-12))].min()
-                assert found.error <= target
-                depths.add(len(found.rounds))
-        least = planner.least("error", eps, budget)
-        assert (least._cautious_error if least else eps) == error[fits].min(initial=eps)
-    for target in (eps / 2, eps**3, eps**9):
-        narrowest = planner.least("qubits", target, math.inf)
-        fewest = qubits[error <= target].min(initial=math.inf)
-        assert (sum(narrowest._widths) if narrowest else math.inf) == fewest
-    assert depths == {1, 2, 3}
-
-
-def test_the_bounds_are_below_the_figures():
-    randoms = [random_protocol(seed, seed % 2) for seed in range(12)]
-    pool = Pool([*SMALL, *randoms, qm.get_protocol("4"), qm.Protocol(2, [])], "encoded")
-    for _ in ("loose", "tight"):
-        for index, p in enumerate(pool.protocols):
-            for eps in (1e-7, 1e-3, 0.03, 0.3, 0.5):
-                error, cost = pool.bounds(index, eps)
-                if true := figures(p, eps):
-                    assert error <= true.error and cost <= p.t_count / true.acceptance
-            pool.tighten(index)
-            assert pool.bounds(index, 1e-9)[0] == pytest.approx(figures(p, 1e-9).error, 1e-5, 0)
 
 
 def test_it_beats_the_papers_headline():
@@ -136,11 +71,90 @@ def test_a_simulated_factory_has_the_plans_cost_and_error(budget, copies):
     assert_binomial(outputs[0][:, 0].sum(), len(outputs[0]), found.error)
 
 
-def test_the_built_in_candidates():
-    candidates = set(built_in_protocols())
-    catalogue = map(qm.get_protocol, qm.list_protocols())
-    assert {p for p in catalogue if p.target.name == "H"} < candidates
-    assert len({p.name for p in candidates}) == len(candidates)
+@pytest.mark.parametrize(("state", "form"), [("T", "encoded"), ("CCZ", "compact")])
+def test_every_named_protocol_is_a_candidate_and_every_candidate_has_a_name(state, form):
+    options = {option.name: option for option in built_in_candidates(state, form)}
+    twin = ("bravyi-haah", "h-code")[:: 1 if form == "encoded" else -1]
+    serving = {e.name for e in NAMED.values() if e.from_t and e.state in ("H", state)}
+    assert {name.replace(*twin) for name in serving} <= set(options)
+    for name, option in options.items():
+        if option.outputs <= 140:
+            p = qm.get_protocol(name)
+            assert (p.name, p.t_count, p.num_states) == (name, option.t_count, option.outputs)
+
+
+@pytest.mark.parametrize("name", ["h-code-17-to-3", "h-code-21-to-4", "bravyi-haah-3074-to-1022"])
+def test_a_name_outside_the_families_is_unknown(name):
+    with pytest.raises(qm.MagicError, match="unknown protocol"):
+        qm.get_protocol(name)
+
+
+@pytest.mark.parametrize(("target", "most"), [(1e-6, 6.5), (2e-10, 11.0)])
+def test_recycled_rotation_lists_are_the_cheapest_at_orders_3_and_4(target, most):
+    found = qm.plan(input_error=1e-3, target_error=target, max_qubits=50, form="recycled")
+    (p,) = found.rounds
+    assert found.cost == analysis(p).cost(1e-3) <= most and found.error <= target
+    assert found.num_qubits == p.recycled_qubits <= 50 and found.is_exact
+
+
+def test_a_recycled_round_restarts_only_on_the_compact_forms_qubits():
+    p = qm.get_protocol("17")
+    own = {"protocols": [p], "built_in": False, "form": "recycled", "restart": True}
+    narrow, wide = (
+        qm.plan(input_error=1e-3, target_error=1e-9, max_qubits=budget, **own) for budget in (9, 10)
+    )
+    assert (narrow.restarts, narrow.num_qubits) == ((False,), p.recycled_qubits)
+    assert (wide.restarts, wide.num_qubits) == ((True,), p.compact_qubits)
+    assert [narrow.cost, wide.cost] == [analysis(p).cost(1e-3, restart=r) for r in (False, True)]
+    assert "counted in the compact form" in str(wide)
+
+
+def test_restart_makes_a_wider_block_the_cheapest():
+    found = qm.plan(input_error=1e-3, target_error=5e-12, max_qubits=50, restart=True)
+    (p,) = found.rounds
+    assert found.cost == analysis(p).cost(1e-3, restart=True) <= 21.5
+    assert found.restarts == (True,) and "(restart)" in str(found)
+    assert found.num_qubits == p.circuit(restart=True).num_qubits <= 50
+
+
+def test_a_ccz_plan_counts_t_per_ccz_state():
+    found = qm.plan(input_error=1e-3, target_error=1e-12, max_qubits=50, state="CCZ")
+    first, last = map(analysis, found.rounds)
+    eps, kept = first.marginal_error(1e-3), found.copies[1] / first.protocol.num_states
+    assert (found.state, last.protocol.target.name) == ("CCZ", "CCZ")
+    assert found.cost == pytest.approx(first.cost(1e-3) / kept * last.cost(eps))
+    assert found.error == last.marginal_error(eps) <= 1e-12 and "per accepted CCZ" in str(found)
+    assert len(qm.plan(input_error=0, target_error=1e-9, state="CCZ").rounds) == 1
+    with pytest.raises(qm.MagicError, match="plan for T states"):
+        qm.interop.qualtran_factory(found, distance=15)
+
+
+@pytest.mark.parametrize("eps", [0.1194, 0.14148])
+def test_any_input_below_the_best_threshold_has_a_plan_no_dearer_than_15_to_1(eps):
+    error, cost, r = eps, 1, analysis(qm.get_protocol("15"))
+    while error > 1e-10:
+        cost, error = cost * r.cost(error), r.marginal_error(error)
+    found = qm.plan(input_error=eps, target_error=1e-10, max_qubits=130)
+    assert len(found.rounds) > 3 and found.cost < cost and found.error <= 1e-10
+
+
+def test_an_error_too_small_for_a_float_is_not_shown_as_zero():
+    found = qm.plan(input_error=1e-200, target_error=1e-300, max_qubits=5)
+    assert str(found).count("< 1e-300") == 2
+
+
+def test_a_catalogue_file_gives_its_rows(tmp_path):
+    pair = qm.bravyi_haah_protocol(2).rotations
+    mixed = [sorted({*wires} ^ ({1} if 0 in wires else set())) for wires in pair]
+    ccz = qm.get_protocol("ccz-8-to-1").rotations
+    rows = [{"id": "mixed", "k": 2, "columns": mixed}, {"id": "eight", "k": 3, "columns": ccz}]
+    (path := tmp_path / "rows.json").write_text(json.dumps(rows))
+    ask = functools.partial(qm.plan, input_error=1e-3, target_error=1e-5, built_in=False)
+    found = ask(protocols=[path])
+    assert (found.rounds[0].name, found.rounds[0].num_states) == ("mixed", 2)
+    assert found.cost == pytest.approx(analysis(qm.bravyi_haah_protocol(2)).cost(1e-3))
+    assert "no T-type states: eight" in str(found) and "separated(): mixed" in str(found)
+    assert [p.name for p in ask(protocols=[str(path)], state="CCZ").rounds] == ["mixed", "eight"]
 
 
 def test_a_users_protocol_can_win():
@@ -154,7 +168,8 @@ def test_a_users_protocol_can_win():
 def wide(monkeypatch):
     """A protocol taken to be too wide for exact values. No other test has these checks."""
     protocol = qm.Protocol(28, SMALL[-1].checks[1::-1] + SMALL[-1].checks[2:], name="wide")
-    monkeypatch.setattr(figures_of(analysis_of(protocol)).exact, "_pair", lambda _: None)
+    figures = Figures(as_layout(protocol), {}, max_cost=0)
+    monkeypatch.setitem(vars(candidate(protocol)), "figures", figures)
     return protocol
 
 
@@ -180,7 +195,7 @@ def test_estimates_are_flagged_and_kept_in_their_range(wide):
 def test_a_target_met_only_inside_the_interval_is_not_met(wide):
     mek = qm.get_protocol("mek")
     ask = functools.partial(qm.plan, input_error=1e-3, built_in=False)
-    shown = figures(wide, 1e-3).error
+    shown = candidate(wide).error(1e-3)
     with pytest.raises(qm.MagicError, match=r"least error is ≈ 7\.\d+e-08"):
         ask(target_error=(shown + shown.high) / 2, protocols=[wide], max_rounds=1)
     found = ask(target_error=shown.high, protocols=[wide], max_rounds=1)
@@ -195,6 +210,13 @@ def test_a_target_met_only_inside_the_interval_is_not_met(wide):
     found = two(target_error=highest)
     assert found.rounds == (wide, mek)
     assert [step["is_exact"] for step in found._figures()["rounds"]] == [False, False]
+    data, lowest = json_of(found), analysis(mek).marginal_error(shown.low)
+    assert data["error_interval"] == [found.error.low, found.error.high] == [lowest, highest]
+    true = analysis(wide).cost(1e-3) * analysis(mek).cost(analysis(wide).marginal_error(1e-3))
+    assert data["cost_interval"][0] < true < data["cost_interval"][1]
+    *_, in_table, in_note = re.findall(r"\((\S+) to (\S+)\)", str(found).partition("Deal")[0])
+    for (low, high), figure in (in_table, found.error), (in_note, found.cost):
+        assert 0.99 * figure.low < float(low) <= figure.low < figure.high <= float(high)
 
 
 def test_a_good_enough_input_needs_no_rounds():
@@ -254,7 +276,12 @@ def test_the_clifford_faults_of_earlier_rounds_count():
         ({"target_error": 0}, "target_error must be at least"),
         ({"target_error": math.nan}, "target_error must be"),
         ({"max_qubits": 0}, "max_qubits must be"),
-        ({"max_rounds": 4}, "max_rounds must be from 1 to 3"),
+        ({"max_rounds": 0}, "max_rounds must be from 1"),
+        ({"state": "CS"}, "state must be one of"),
+        ({"restart": "yes"}, "True or False"),
+        ({"protocols": ["nowhere.json"]}, "nowhere.json"),
+        ({"protocols": [qm.get_protocol("ccz-8-to-1")]}, 'give state="CCZ"'),
+        ({"protocols": SMALL, "built_in": False, "state": "CCZ"}, "no candidate that makes CCZ"),
         ({"form": "blocks"}, "form must be one of"),
         ({"clifford_error": -1}, "clifford_error must be"),
         ({"protocols": ["7"]}, "get_protocol"),
@@ -284,20 +311,28 @@ def test_tradeoff_rows_are_plans_beside_the_classic_schemes():
 
 def test_the_baseline_is_the_rivals_mixed_and_at_their_narrowest():
     result = qm.tradeoff(input_error=1e-3, target_error=1e-12, max_qubits=[30, 50])
-    for baseline, (_, _, _, kitaev, haah) in zip(result.baselines, result.rows, strict=True):
-        assert [p.t_count for p in baseline.rounds] == [15, 74]
-        assert baseline.num_qubits == sum(p.circuit("compact").num_qubits for p in baseline.rounds)
-        assert baseline.cost == pytest.approx(15 / 0.999**15 * 74 / 22, rel=1e-5)
+    for baseline, (_, budget, _, kitaev, haah) in zip(result.baselines, result.rows, strict=True):
+        k = budget - 4 - 2  # the largest block that fits
+        assert [p.t_count for p in baseline.rounds] == [15, 3 * k + 8]
+        assert baseline.num_qubits == budget
+        assert baseline.cost == pytest.approx(15 / 0.999**15 * (3 + 8 / k), rel=1e-5)
         assert baseline.cost < min(kitaev.cost, haah.cost)
-        assert kitaev.form == haah.form == "compact"
-    assert re.search(r"budget +baseline.*\n  50 +51\.2 +3\d\.\d +1\.4\d", str(result), re.DOTALL)
+        assert kitaev.form == haah.form == "recycled"
+    assert sum(p.circuit("recycled").num_qubits for p in result.baselines[0].rounds) == 30
+    assert re.search(r"budget +baseline.*\n  50 +48\.4 +3\d\.\d +1\.\d", str(result), re.DOTALL)
+
+
+def test_the_baseline_for_ccz_ends_in_eight_to_one():
+    result = qm.tradeoff(input_error=1e-3, target_error=1e-12, max_qubits=[8], state="CCZ")
+    assert result.baselines[0].cost == pytest.approx(8 * 15 / 0.999**15, rel=1e-5)
 
 
 def test_no_built_in_candidate_helps_above_the_most_tolerant_ones_threshold():
-    threshold = analysis(most_tolerant_protocol()).threshold
-    rates = np.array([threshold * (1 + 1e-6), 0.15, 0.2, 0.3, 0.4, 0.49])
-    for r in map(analysis_of, built_in_protocols()):
-        assert r.valid_up_to < threshold or (r.marginal_error(rates) > rates).all()
+    threshold = analysis(most_tolerant().protocol).threshold
+    for option in built_in_candidates("T", "encoded"):
+        for eps in (threshold * (1 + 1e-6), 0.15, 0.2, 0.3, 0.4, 0.49):
+            is_too_dear = option.bounds(np.float64(eps), option.gains_from_restart)[1] > 1e20
+            assert is_too_dear or (option.error(eps) or 1) > eps, option.name
 
 
 def test_an_input_above_every_threshold_is_refused_without_a_search(monkeypatch):

@@ -4,20 +4,22 @@ import numpy as np
 import pytest
 
 import qiskit_magic as qm
+from qiskit_magic.analysis import Figures
 from qiskit_magic.planning import _tradeoff
-from qiskit_magic.planning._families import bravyi_haah_protocols
+from qiskit_magic.planning._candidates import candidate
 from qiskit_magic.plotting._figure import save_figure
+from qiskit_magic.protocols import as_layout
 
 PROTOCOLS = [qm.get_protocol("7"), qm.get_protocol("best-3-50")]
 OWN = {"input_error": 1e-3, "protocols": PROTOCOLS, "built_in": False}
 
 
-KITAEV, HAAH = [qm.get_protocol("15")], list(bravyi_haah_protocols())
+KITAEV, HAAH = [qm.get_protocol("15")], [qm.bravyi_haah_protocol(k) for k in range(2, 15, 2)]
 SERIES = {
-    "Bravyi–Kitaev + Bravyi–Haah, compact": {"protocols": KITAEV + HAAH, "form": "compact"},
+    "Bravyi–Kitaev + Bravyi–Haah, recycled": {"protocols": KITAEV + HAAH, "form": "recycled"},
     "best plan, encoded": {},
-    "Bravyi–Kitaev alone, compact": {"protocols": KITAEV, "form": "compact"},
-    "Bravyi–Haah alone, compact": {"protocols": HAAH, "form": "compact"},
+    "Bravyi–Kitaev alone, recycled": {"protocols": KITAEV, "form": "recycled"},
+    "Bravyi–Haah alone, recycled": {"protocols": HAAH, "form": "recycled"},
 }
 
 
@@ -50,18 +52,21 @@ def test_between_the_rows_the_lines_are_what_plan_gives(axis, ends, fixed, betwe
         assert drawn(found[label], place) == cost
 
 
-def test_an_approximation_has_an_open_marker():
+def test_an_approximation_has_an_open_marker(monkeypatch):
+    option = candidate(PROTOCOLS[1])
+    monkeypatch.setitem(vars(option), "figures", Figures(as_layout(PROTOCOLS[1]), {}, max_cost=0))
+    monkeypatch.setitem(vars(option), "_values", {})
     result = qm.tradeoff(target_error=1e-7, max_qubits=[40, 5, 10], **OWN)
     (ax,) = qm.plotting.plot_tradeoff(result).axes
     hollow = [line.get_xydata().tolist() for line in ax.lines if line.get_mfc() == "white"]
     assert [[40, result.rows[0].best.cost]] in hollow
 
 
-def test_steps_that_were_not_searched_are_not_drawn(monkeypatch):
+def test_a_step_that_is_passed_over_is_drawn_at_a_cost_that_can_be_had(monkeypatch):
     monkeypatch.setattr(_tradeoff, "MAX_STEPS", 1)
-    result = qm.tradeoff(target_error=1e-7, max_qubits=[10, 45], **OWN)
+    result = qm.tradeoff(target_error=1e-7, max_qubits=[16, 45], **OWN)
     best = lines(result)["best plan, encoded"]
-    assert (drawn(best, 20), drawn(best, 40)) == (None, result.rows[1].best.cost)
+    assert (drawn(best, 20), drawn(best, 40)) == tuple(row.best.cost for row in result.rows)
 
 
 def test_nothing_in_reach_still_draws(tmp_path):

@@ -12,6 +12,7 @@ from qiskit_magic.cli._output import JsonFlag, emit, progress_bar
 
 if TYPE_CHECKING:
     from qiskit_magic.planning import Tradeoff
+    from qiskit_magic.protocols import Protocol
 
 _BUDGETS = (10, 15, 20, 25, 35, 50, 75, 100, 200, 500)
 _TARGETS = (1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-15, 1e-18, 1e-21, 1e-24)
@@ -26,11 +27,15 @@ def command(
     form: Annotated[
         str, typer.Option(help="The form whose qubits count: encoded, compact or recycled.")
     ] = "encoded",
-    max_rounds: Annotated[int, typer.Option(help="The most rounds, up to 3.")] = 3,
+    max_rounds: Annotated[
+        int | None, typer.Option(help="The most rounds. [default: as many as it takes]")
+    ] = None,
     protocol: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="PROTOCOL", help="A name or file to try too, as analyze takes it; repeatable."
+            metavar="PROTOCOL",
+            help="A name or file to try too, as analyze takes it, or a whole catalogue file; "
+            "repeatable.",
         ),
     ] = None,
     built_in: Annotated[bool, typer.Option(help="Try the catalogue and the families.")] = True,
@@ -48,6 +53,10 @@ def command(
         typer.Option(help="A directory to save the rounds in, as round-1.json and so on."),
     ] = None,
     as_json: JsonFlag = False,
+    state: Annotated[str, typer.Option(help="The state to deliver: T or CCZ.")] = "T",
+    restart: Annotated[
+        bool, typer.Option("--restart", help="Make again only what a failed check spoiled.")
+    ] = False,
 ) -> None:
     """Find the cheapest way to a target error within a qubit budget."""
     from qiskit_magic.planning import MAX_ROUNDS, plan
@@ -62,8 +71,10 @@ def command(
         "max_qubits": max_qubits,
         "form": form,
         "max_rounds": max_rounds,
-        "protocols": [resolve_protocol(name) for name in protocol or ()],
+        "protocols": [_candidate(name) for name in protocol or ()],
         "built_in": built_in,
+        "state": state,
+        "restart": restart,
     }
     with warnings.catch_warnings():  # the plan's notes say the same
         warnings.filterwarnings("ignore", "Clifford faults")
@@ -84,6 +95,16 @@ def command(
         if plot is not None:
             _draw(list(cuts.values()), plot)
     emit(as_json, data, *tables)
+
+
+def _candidate(name: str) -> "Protocol | Path":
+    """A protocol, or the path of a catalogue from which no row is picked."""
+    from qiskit_magic.catalogue import NAMES
+    from qiskit_magic.protocols import is_catalogue
+
+    if name not in NAMES and Path(name).is_file() and is_catalogue(name):
+        return Path(name)
+    return resolve_protocol(name)
 
 
 def _cuts(question: dict[str, Any]) -> dict[str, "Tradeoff"]:

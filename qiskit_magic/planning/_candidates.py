@@ -114,6 +114,10 @@ class Candidate:
     def _bounds(self) -> Bounds:
         return Bounds(as_layout(self.protocol))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """An analysis cannot be pickled, so a copy makes its own."""
+        return {key: value for key, value in vars(self).items() if key != "figures"}
+
 
 class HCode(Candidate):
     """3k + 8 → k, as one check or as Bravyi and Haah's list. It is built only if it is chosen.

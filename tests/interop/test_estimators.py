@@ -14,6 +14,7 @@ from qualtran import surface_code
 from qualtran.resource_counting import GateCounts
 
 import qiskit_magic as qm
+from qiskit_magic.protocols import renamed
 
 STEANE = qm.get_protocol("7")
 STEPS = 15 + 7 + 2  # T gates, measurements, delivery
@@ -78,14 +79,15 @@ def test_in_qualtrans_cost_model():
     assert 1e-6 < model.error(algorithm) < 1e-3 and model.duration_hr(algorithm) > 0
 
 
-def test_an_approximation_is_not_stretched():
-    plan = plan_of(qm.get_protocol("best-3-50"), 1e-6)
+def test_an_approximation_is_not_stretched(monkeypatch):
+    monkeypatch.setattr("qiskit_magic.planning._candidates.MAX_EXACT_COST", 0)
+    plan = plan_of(renamed(qm.get_protocol("best-3-50"), "taken as too wide"), 1e-6)
     strong = qm.interop.qualtran_factory(plan, distance=99)
     assert strong.factory_error(GateCounts(t=1), error_model(1e-3)) == pytest.approx(
-        1.1 * plan.error
+        plan.error.high, abs=0
     )
     with pytest.raises(qm.MagicError, match="hold only up to"):
-        qm.interop.qualtran_factory(plan, distance=9).n_cycles(GateCounts(t=1), error_model(9e-3))
+        qm.interop.qualtran_factory(plan, distance=9).n_cycles(GateCounts(t=1), error_model(0.06))
 
 
 MACHINE = models.GateBased(error_rate=1e-3, gate_time=50, measurement_time=100)

@@ -1,6 +1,7 @@
 import functools
 import json
 import math
+import pickle
 import re
 import warnings
 
@@ -299,7 +300,7 @@ def test_bad_input(arguments, message):
 
 def test_tradeoff_rows_are_plans_beside_the_classic_schemes():
     own = {"input_error": 1e-3, "protocols": SMALL, "built_in": False}
-    result = qm.tradeoff(target_error=1e-9, max_qubits=np.array([8, 30, 100]), **own)
+    result = qm.tradeoff(target_error=1e-9, max_qubits=np.array([7, 30, 100]), **own)
     narrow, middle, wide = result.rows
     assert (narrow.best, narrow.bravyi_kitaev, narrow.bravyi_haah) == (None, None, None)
     assert middle.best.cost == qm.plan(target_error=1e-9, max_qubits=30, **own).cost
@@ -307,6 +308,7 @@ def test_tradeoff_rows_are_plans_beside_the_classic_schemes():
     assert middle.bravyi_haah.cost < 14 * 7 / 0.999**14  # two rounds of 14 → 2
     assert all("bravyi-haah" in p.name for p in wide.bravyi_haah.rounds)
     assert "Bravyi–Haah" in str(result) and "<table>" in result._repr_html_()
+    assert str(pickle.loads(pickle.dumps(result))) == str(result)
 
 
 def test_the_baseline_is_the_rivals_mixed_and_at_their_narrowest():

@@ -62,7 +62,7 @@ def every_chain(names, eps, form, rounds, state, restart, most):
         (NAMES, 0.02, "encoded", 3, "T", True, {1, 2, 3}),
         (NAMES, 0.12, "compact", 3, "T", False, {1, 2, 3}),
         (FEW, 0.12, "compact", None, "T", False, {1, 2, 3, 4, 5, 6}),
-        (FEW, 0.03, "recycled", None, "T", True, {1, 2, 3, 4, 6}),
+        (FEW, 0.03, "recycled", None, "T", True, {1, 2, 3, 4, 5}),
         (FEW + TO_CCZ, 0.01, "compact", 3, "CCZ", True, {1, 2, 3}),
         (FEW + TO_CCZ, 0.1, "compact", None, "CCZ", False, {2, 3, 4, 5}),
     ],

@@ -79,9 +79,8 @@ def harmful_faults(
         matches: Any = [np.arange(matrix.shape[1])[:, None]]
     else:
         mixing = np.random.default_rng(0).integers(0, 2, (len(matrix) - num_outputs, 64))
-        matches = _matches(
-            to_words(multiply(matrix[num_outputs:].T, mixing))[:, 0], weight, progress
-        )
+        keys = to_words(multiply(matrix[num_outputs:].T, mixing))[:, 0]
+        matches = (_odd_matches if weight % 2 else _matches)(keys, weight, progress)
     for sites in matches:
         flips = np.bitwise_xor.reduce(outputs[sites], axis=1)
         harmful = flips.any(axis=1) & ~np.bitwise_xor.reduce(checks[sites], axis=1).any(axis=1)
@@ -90,12 +89,25 @@ def harmful_faults(
             yield sites[harmful], np.unpackbits(bits, axis=1, count=num_outputs, bitorder="little")
 
 
-def _matches(keys: Any, weight: int, progress: Callable[[int, int], None]) -> Iterator[Any]:
-    """The sets of sites whose hashes add to zero."""
+def _odd_matches(keys: Any, weight: int, progress: Callable[[int, int], None]) -> Iterator[Any]:
+    """The larger half can always be taken from one side of the list: that of the middle site."""
+    n = len(keys)
+    yield from _matches(keys, weight, lambda done, total: progress(done, 2 * total), n // 2)
+    rest = _matches(keys[::-1], weight, lambda d, total: progress(total + d, 2 * total), n - n // 2)
+    yield from (n - 1 - sites[:, ::-1] for sites in rest)
+
+
+def _matches(
+    keys: Any, weight: int, progress: Callable[[int, int], None], start: int = 0
+) -> Iterator[Any]:
+    """The sets of sites whose hashes add to zero, and whose second half is from ``start`` on."""
+    if len(keys) - start < (weight + 1) // 2:
+        return
     work = halves_needed(len(keys), weight)
-    buckets, total = 1 << min(16, (int(work) // _BUCKET).bit_length()), 0
+    share = int(work) >> (weight + 1) // 2 * (weight % 2)
+    buckets, total = 1 << min(16, (share // _BUCKET).bit_length()), 0
     heads = _Subsets(keys, weight // 2, buckets)
-    tails = _Subsets(keys, weight // 2 + 1, buckets) if weight % 2 else heads
+    tails = _Subsets(keys[start:], weight // 2 + 1, buckets) if weight % 2 else heads
     seen, shift = np.zeros(1 << _FILTER_BITS, dtype=bool), np.uint64(64 - _FILTER_BITS)
     for bucket in range(buckets):
         head_hashes, head_sites = heads.bucket(bucket)
@@ -121,7 +133,7 @@ def _matches(keys: Any, weight: int, progress: Callable[[int, int], None]) -> It
         cuts = np.flatnonzero(np.diff(ends // _BUCKET)) + 1
         for part in np.split(np.arange(len(tail)), cuts):
             which, place = _ranges(starts[part], stops[part])
-            first, second = head_sites(head[place]), tail_sites(tail[part[which]])
+            first, second = head_sites(head[place]), tail_sites(tail[part[which]]) + start
             yield np.hstack([first, second])[first[:, -1] < second[:, 0]]
         if work > QUICK_HALVES:
             progress(bucket + 1, buckets)

@@ -11,13 +11,14 @@ from qiskit.circuit import (
     ControlFlowOp,
     ControlledGate,
     ForLoopOp,
+    Gate,
     InverseModifier,
     Operation,
     ParameterExpression,
     PowerModifier,
     WhileLoopOp,
 )
-from qiskit.circuit.library import XGate, ZGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import PhaseGate, U1Gate, XGate, ZGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, get_clifford_gate_names
 from qiskit.transpiler.passes import HighLevelSynthesis
@@ -105,8 +106,8 @@ class _Counter:
                 continue
             operation = None if is_standard else item.operation
             key: Hashable = id(operation)
-            if is_standard or (self.by_name and not item.is_control_flow()):
-                key = item.name, len(item.qubits), *map(repr, item.params)
+            if operation is None or (self.by_name and _is_named(operation)):
+                key = type(operation), item.name, len(item.qubits), *map(repr, item.params)
             if key not in self.known:
                 operation = item.operation if operation is None else operation
                 self.known[key] = operation, self.of_operation(operation)
@@ -195,8 +196,19 @@ class _Counter:
         return self.of_circuit(lowered)
 
 
+def _is_named(operation: Operation) -> bool:
+    """Whether its name and angles fix it. A reader gives all powers of gates the same name."""
+    return isinstance(operation, Gate) and all(
+        isinstance(value, int | float | ParameterExpression) for value in operation.params
+    )
+
+
 def _is_plain_control(gate: ControlledGate) -> bool:
-    is_pauli = isinstance(gate.base_gate, XGate | ZGate)
+    base = gate.base_gate
+    is_pauli = isinstance(base, XGate | ZGate) or (
+        isinstance(base, PhaseGate | U1Gate)
+        and abs(abs(float(gate.params[0])) % math.tau - math.pi) <= _ROUNDING
+    )
     return is_pauli and bool(gate.num_qubits == gate.num_ctrl_qubits + 1)
 
 

@@ -49,6 +49,9 @@ def of(*gates):
         (library.CXGate(ctrl_state=0), (0, 0, 0)),
         (library.MCXGate(9), (0, 8, 0)),
         (library.C3XGate(), (0, 2, 0)),
+        (library.MCPhaseGate(math.pi, 4), (0, 3, 0)),
+        (library.CPhaseGate(-math.pi), (0, 0, 0)),
+        (library.CPhaseGate(0.3), (0, 0, 3)),
         (library.FullAdderGate(8), (0, 16, 0)),
         (library.QFTGate(4), (9, 0, 9)),
         (random_clifford(3, seed=0), (0, 0, 0)),
@@ -101,6 +104,15 @@ def test_a_file_of_doubled_gates_is_not_flattened(tmp_path):
     )
     found = _budget._counted(path)
     assert (found.t, found.ccz) == (2**41, 2**40)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_powers_of_different_gates_in_a_file_are_told_apart(order, tmp_path):
+    head = 'OPENQASM 3; include "stdgates.inc"; gate g a {t a;} gate k a {h a;} qubit q;'
+    (path := tmp_path / "a.qasm").write_text(
+        head + "".join(["pow(2) @ k q;", "pow(3) @ g q;"][::order])
+    )
+    assert _budget._counted(path).t == 1
 
 
 @pytest.mark.parametrize("kind", ["qasm2", "qasm3", "qpy"])

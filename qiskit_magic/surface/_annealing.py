@@ -36,6 +36,7 @@ def anneal(
     setting: Floats,
     heat: float,
     draws: Floats,
+    watched: int,
     work: Floats,
 ) -> float:
     """Improve the table and the places, in place, for a row of so many places. Returns the score.
@@ -45,8 +46,8 @@ def anneal(
     outputs, wires = len(groups), len(places)
     now, now_places, trial, trial_places = table.copy(), places.copy(), table.copy(), places.copy()
     none = np.zeros((0, 5), np.int64)
-    # Typed as the other caller's are, so that `evaluate` is compiled once.
-    cause, watched = int(np.int64(STORAGE)), int(np.int64(-1))
+    # Typed as the other caller's is, so that `evaluate` is compiled once.
+    cause = int(np.int64(STORAGE))
     cost = least = math.inf
     for i in range(len(draws)):
         copy(now[COLUMN], trial[COLUMN])

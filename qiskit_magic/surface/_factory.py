@@ -121,7 +121,8 @@ class Factory(Reportable):
     def error(self) -> float:
         """The chance that any state of an accepted run is wrong, over its number of states.
 
-        This is the share that adds up over an algorithm.
+        This is the share that adds up over an algorithm. Past 20 wires in use at once it is an
+        upper bound, and `notes` says so.
         """
         if self._runs:
             return self._runs[-1].error / self._runs[-1].states

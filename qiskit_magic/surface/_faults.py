@@ -99,6 +99,15 @@ def evaluate(
             worst = max(worst, rate)
             wire_rates[wire] = _repeated(rate, steps + 1)
         endings[end] |= 1 << wire
+    if not watched & (1 << outputs) - 1:  # two faults that cancel must not count as an error
+        for j in range(count):
+            column = table[COLUMN, j]
+            if not column & (column - 1):
+                rates[j] = _either(rates[j], wire_rates[lowest(column)])
+                wire_rates[lowest(column)] = 0
+            for earlier in range(j):
+                if table[COLUMN, earlier] == column:
+                    rates[j], rates[earlier] = _either(rates[j], rates[earlier]), 0
     spread_rates = np.zeros(len(spreads))
     for x in range(len(spreads)):
         wire, steps = spreads[x, 1], spreads[x, 2]

@@ -137,7 +137,8 @@ def _check_protocol(text: str, block: Block, name: str) -> None:
     if valid:
         steps = tuple(r._replace(step=j) for j, r in enumerate(rotations))
         schedule = Schedule.of(steps, range(wires), block.outputs, 1, INJECTED)
-        valid = signature(schedule) == signature(plain(block))
+        by_state = schedule.is_bounded or plain(block).is_bounded
+        valid = signature(schedule, by_state) == signature(plain(block), by_state)
     if not valid:
         raise MagicError(
             f"the schedule is not {name} in any basis: its checks, states or error differ; correct "

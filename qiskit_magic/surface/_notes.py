@@ -43,6 +43,11 @@ def caveats(noise: Noise, source: Cultivation | None, stages: Sequence[Stage]) -
                 f"{name} recycles {schedule.row} places for {len(schedule.places)} wires, which no "
                 "layout of Litinski's does."
             )
+        if schedule.is_bounded and number == len(stages):
+            yield (
+                f"{name} has too many outputs to follow at once, so the error per state is an "
+                "upper bound. One state's own error is not."
+            )
         if count := sum(rotation.angle == 2 for rotation in schedule.rotations):
             yield f"{name} is charged for its Clifford correction: {count} × a π/4 rotation."
         if (wait := stage.cycles - schedule.timing[0] * stage.period) > 0:

@@ -102,13 +102,28 @@ class Schedule:
     @functools.cached_property
     def live(self) -> int:
         """A bound on the wires that the forward pass holds at once."""
+        return self.live_with(-1)
+
+    def live_with(self, watched: int) -> int:
+        """The same if it follows only these output wires."""
         ends = [uses[-1] for uses in self.uses]
         for group in self.block.groups:
             for wire in ones(group):
                 ends[wire] = max(ends[other] for other in ones(group))
-        spans = [(uses[0], end) for uses, end in zip(self.uses, ends, strict=True)]
-        done = min(ends[: self.outputs])
+        wires = [w for w in range(len(ends)) if w >= self.outputs or watched >> w & 1]
+        spans = [(self.uses[wire][0], ends[wire]) for wire in wires]
+        done = min((ends[w] for w in wires if w < self.outputs), default=len(self.rotations))
         return max(sum(a <= j <= b for a, b in spans) + (j > done) for j, _ in spans)
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether too many outputs are in use to follow at once, so their error is a bound."""
+        return self.live > MAX_LIVE
+
+    @property
+    def least_live(self) -> int:
+        """The wires held at once by the widest pass that follows one state."""
+        return max(map(self.live_with, self.block.groups))
 
     @functools.cached_property
     def spreads(self) -> Ints:
@@ -126,11 +141,23 @@ class Schedule:
     def evaluate(self, settings: Floats, cause: int = _faults.STORAGE, group: int = -1) -> Floats:
         """Rows of acceptance, error and largest rate, with a column for each setting.
 
-        The error is that of the output wires in ``group``, by default all.
+        The error is that of the output wires in ``group``, by default all. If it `is_bounded`,
+        that of all is the less of two upper bounds: the chance that any fault passed the checks,
+        and the sum of the states' own errors.
         """
-        if self.live > MAX_LIVE:
-            raise SizeLimitError(too_wide(self.live))
-        watched, work = group | -1 << self.outputs, np.empty((2, 1 << self.live))
+        live = self.live_with(group) if self.is_bounded else self.live
+        if live > MAX_LIVE:
+            if self.least_live > MAX_LIVE:
+                raise SizeLimitError(too_wide(self.least_live))
+            result = self.evaluate(settings, cause, 0)
+            total = np.zeros(len(settings))
+            for state in self.block.groups:
+                if np.all(total >= result[1]):
+                    break
+                total += self.evaluate(settings, cause, state)[1]
+            result[1] = np.minimum(result[1], total)
+            return result
+        watched, work = group | -1 << self.outputs, np.empty((2, 1 << live))
         return _faults.evaluate_all(
             *self.arrays, self.feed, settings, cause, watched, self.spreads, work
         )
@@ -157,8 +184,9 @@ def group_array(block: Block) -> Ints:
 
 def too_wide(live: int) -> str:
     return (
-        f"the schedule keeps {live} wires in use at once, and the exact analysis holds at most "
-        f"{MAX_LIVE}; use a smaller protocol, or give a schedule that finishes wires sooner"
+        f"the schedule keeps {live} wires of its checks and one state in use at once, and the "
+        f"analysis holds at most {MAX_LIVE}; use a smaller protocol, or give a schedule that "
+        "finishes wires sooner"
     )
 
 

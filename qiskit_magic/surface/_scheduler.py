@@ -27,10 +27,12 @@ def best_schedule(block: Block, feed: int, strips: int, row: int) -> Schedule:
     """A schedule on at most ``row`` places, tuned for typical distances."""
     plain_schedule = plain(block)
     starts = [start for start in narrowed(block) if width(start[0], block.outputs) <= row]
-    live = min(row, max(plain_schedule.live + 1, 8), MAX_LIVE)
-    if row == block.wires <= MAX_SYSTEMATIC:
+    unwatched = block.outputs * plain_schedule.is_bounded
+    live = plain_schedule.live_with(_watched(block))
+    live = min(row, max(live + 1, 8), MAX_LIVE)
+    if row == block.wires <= MAX_SYSTEMATIC + unwatched:
         # Each check's storage fault is then a rotation's fault, and cannot lower the order.
-        starts, live = [_systematic(*start, block.outputs) for start in starts], row
+        starts, live = [_systematic(*start, block.outputs) for start in starts], row - unwatched
     setting = _typical(block, feed, strips, row)
     found = []
     for seed, (columns, angles) in enumerate(starts):
@@ -38,7 +40,8 @@ def best_schedule(block: Block, feed: int, strips: int, row: int) -> Schedule:
         places = np.arange(block.wires, dtype=np.int64).clip(max=row - 1)
         arguments = (block, feed, strips, row, live, setting, HOT, WORK // len(starts), seed)
         found.append((_annealed(table, places, *arguments), seed, table, places))
-    _, _, table, places = min(found)
+    score, _, table, places = min(found)
+    assert score < np.inf
     return _schedule(table, places, block.outputs, strips, feed)
 
 
@@ -66,23 +69,24 @@ def plain(block: Block) -> Schedule:
     columns, angles = narrowed(block)[0]
     table = np.array([columns, angles, range(len(angles)), 0 * angles])
     schedule = _schedule(table, np.arange(block.wires), block.outputs, 1, _faults.INJECTED)
-    if schedule.live > MAX_LIVE:
-        raise SizeLimitError(too_wide(schedule.live))
+    if schedule.is_bounded and schedule.least_live > MAX_LIVE:
+        raise SizeLimitError(too_wide(schedule.least_live))
     return schedule
 
 
-def ideal(schedule: Schedule, errors: Floats) -> Floats:
-    """The acceptance and the block's error with a perfect code, for each error of a T state."""
+def ideal(schedule: Schedule, errors: Floats, group: int = -1) -> Floats:
+    """The acceptance and the error with a perfect code, for each error of a T state."""
     settings = np.zeros((len(errors), _faults.STRIP + 1))
     settings[:, : _faults.PX], settings[:, _faults.STATE] = 1, errors
-    return schedule.evaluate(settings, _faults.RAW)[:2]
+    return schedule.evaluate(settings, _faults.RAW, group)[:2]
 
 
 @functools.lru_cache(maxsize=1024)
-def signature(schedule: Schedule) -> tuple[object, ...]:
+def signature(schedule: Schedule, by_state: bool = False) -> tuple[object, ...]:
     """What all bases and orders of a protocol share: its sizes, states and ideal figures."""
-    block = schedule.block
-    figures = [f"{value:.9e}" for value in ideal(schedule, np.array([0.0123, 0.0987])).flat]
+    block, errors = schedule.block, np.array([0.0123, 0.0987])
+    parts = [ideal(schedule, errors, group) for group in (block.groups if by_state else [-1])]
+    figures = [f"{value:.9e}" for value in np.sort(parts, axis=0).flat]
     return (len(block.columns), block.wires, tuple(sorted(map(len, block.gates))), *figures)
 
 
@@ -104,8 +108,13 @@ def _annealed(
     # Short lists need fewer moves, and wide ones get more work, as a few moves are of no use.
     moves = min(max(affordable, min(MIN_MOVES, 50 * affordable), 1), work * count**2 // 1_000_000)
     draws = np.random.default_rng(seed).random((moves, 5))
-    room = np.empty((2, 1 << live))
-    return anneal(table, places, group_array(block), feed, strips, row, setting, heat, draws, room)
+    shape, room = (group_array(block), feed, strips, row), np.empty((2, 1 << live))
+    return anneal(table, places, *shape, setting, heat, draws, _watched(block), room)
+
+
+def _watched(block: Block) -> int:
+    """The wires that a search follows: all, or the checks alone where the outputs are too many."""
+    return -1 << block.outputs * plain(block).is_bounded
 
 
 def _schedule(table: Ints, places: Ints, outputs: int, strips: int, feed: int) -> Schedule:

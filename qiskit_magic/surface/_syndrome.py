@@ -31,7 +31,8 @@ def propagate(
         endings: The wires that no fault touches after each rotation.
         wire_rates: The chance of a flip of each wire alone.
         outputs: How many wires are outputs.
-        watched: The checks, and the outputs that count.
+        watched: The checks, and the outputs that count. With no output among them, every fault
+            that passes counts as an error, which bounds the error of them all.
         spreads: Rows of (rotation, wire, steps, count, flips…) in the order of the rotations, for
             faults that apply the first of ``count`` flips and a random sum of the rest.
         spread_rates: The chance of each of those.
@@ -39,7 +40,8 @@ def propagate(
     """
     state, spare = work[0], work[1]
     bits = np.zeros(len(wire_rates), np.int64)
-    state[0] = 1.0
+    clean = 0.0 if watched & (1 << outputs) - 1 else 1.0  # no fault so far, where that is apart
+    state[0] = 1 - clean
     size, used, born, failed, x = 1, 0, 0, 0, 0
     for j in range(len(columns)):
         new = columns[j] & watched & ~born
@@ -55,24 +57,28 @@ def propagate(
                 for index in range(size):
                     state[size + index] = 0.0
                 size *= 2
-        _flip(state, size, _index(columns[j], bits), rates[j])
+        clean = _fault(state, size, _index(columns[j], bits), rates[j], clean)
         while x < len(spreads) and spreads[x, 0] == j:
             rate = spread_rates[x]
             if rate:
                 shift = _index(spreads[x, 4], bits)
                 for index in range(size):
                     spare[index] = state[index ^ shift]
+                spare[shift] += clean
+                clean *= 1 - rate
                 for other in range(5, 4 + spreads[x, 3]):
                     _flip(spare, size, _index(spreads[x, other], bits), 0.5)
                 for index in range(size):
                     state[index] = (1 - rate) * state[index] + rate * spare[index]
             x += 1
-        ending = endings[j] & watched
+        ending = endings[j]
         while ending:
             wire = lowest(ending)
             ending &= ending - 1
             bit = bits[wire]
-            _flip(state, size, bit, wire_rates[wire])
+            clean = _fault(state, size, bit, wire_rates[wire], clean)
+            if not bit:
+                continue
             if wire < outputs and not failed:
                 failed = bit  # from here on, this bit says that some finished output is wrong
                 continue
@@ -84,7 +90,7 @@ def propagate(
             used ^= bit
         while size > 1 and used < size // 2:
             size //= 2
-    acceptance = state[0] + state[failed]
+    acceptance = state[0] + (state[failed] if failed else clean)
     return acceptance, state[failed] / acceptance
 
 
@@ -95,6 +101,14 @@ def _index(wires: int, bits: Ints) -> int:
         index |= bits[lowest(wires)]
         wires &= wires - 1
     return index
+
+
+@compiled
+def _fault(state: Floats, size: int, mask: int, rate: float, clean: float) -> float:
+    """Apply a fault. Returns the chance that there has still been none."""
+    _flip(state, size, mask, rate)
+    state[mask] += clean * rate
+    return clean * (1 - rate)
 
 
 @compiled

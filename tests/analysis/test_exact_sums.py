@@ -239,3 +239,15 @@ def test_the_sites_of_each_check():
         p.sites(2)
     with pytest.raises(qm.MagicError, match="rotation list"):
         qm.get_protocol("15").sites(0)
+
+
+@pytest.mark.parametrize("rates", [{}, {"state_error": 0.02}, {"site_errors": {3: 0.01}}])
+def test_many_checks_on_one_output_need_no_site_matrix(rates):
+    p = qm.Protocol(1, [qm.Check(qm.codes.steane(), [0])] * 40)
+    r, layout = qm.analyze(p, **rates), as_layout(p)
+    found = r.acceptance(0.01), r.output_error(0.01)
+    assert ("site_matrix" in vars(layout)) == ("site_errors" in rates)
+    fixed = {0: 0.02} if "state_error" in rates else rates.get("site_errors", {})
+    summed = _exact.Exact(layout, fixed, lambda *_: None, source=_exact.Elimination)
+    expected = [summed.value(q, 0.01) for q in (_exact.ACCEPTANCE, _exact.BLOCK)]
+    assert found == pytest.approx(expected, rel=1e-14, abs=0)

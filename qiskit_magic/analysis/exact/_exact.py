@@ -10,7 +10,7 @@ from flint import arb, ctx, fmpq_poly
 
 from qiskit_magic.analysis.exact._elimination import cheapest_tree
 from qiskit_magic.analysis.exact._factors import UNCOMPILED
-from qiskit_magic.analysis.exact._schedule import work
+from qiskit_magic.analysis.exact._schedule import is_best_carried, work
 from qiskit_magic.analysis.exact._sums import UNDERFLOW_BITS, Sums, TreeSums
 from qiskit_magic.analysis.exact._transfer import transfer_program
 from qiskit_magic.model import Layout, SiteMatrix
@@ -27,6 +27,7 @@ NARROW_OUTPUTS = {True: 20, False: 8}
 """The output qubits whose block error is worth a minute's work: classical, and not."""
 
 _ACCURACY_BITS = 56
+_FEW_ROWS = 200
 
 
 class _Probability(NamedTuple):
@@ -54,7 +55,7 @@ class Exact:
         source: "type[Elimination | Transfer] | None" = None,
         max_cost: float = math.inf,
     ) -> None:
-        source = source or (Elimination if layout.is_classical else Transfer)
+        source = source or (Transfer if is_best_carried(layout, fixed) else Elimination)
         self._source, self._max_cost = source(layout, fixed, progress), max_cost
         self._pair = functools.cache(self._affordable)
         self._is_floored = any(fixed.values())
@@ -168,6 +169,8 @@ class Elimination:
 
     @functools.cached_property
     def _every_state(self) -> _Pair | None:
+        if self._matrix.num_rows > _FEW_ROWS and self._states > 1 and not self._accepted:
+            return None  # the acceptance is a part of it, and far quicker to rule out
         return self._some_states(range(self._states))
 
     def _some_states(self, states: Sequence[int]) -> _Pair | None:
@@ -184,12 +187,14 @@ class Elimination:
     @functools.cached_property
     def _block(self) -> _Pair | None:
         """It decides `Analysis.is_exact`, which promises series too, so its limit is lower."""
+        if not (accepted := self._accepted):
+            return None
         matrix = self._matrix
         is_narrow = matrix.num_outputs <= NARROW_OUTPUTS[True] or matrix.num_rows <= 28
         all_rows = SiteMatrix(matrix.columns, 0, matrix.groups)
         budget = UNCOMPILED * (MAX_SERIES_PRODUCTS if is_narrow else 2e7)
         sums = self._sums(all_rows, [0], budget, for_series=True)
-        return (self._accepted, _Probability(sums, [0])) if sums and self._accepted else None
+        return (accepted, _Probability(sums, [0])) if sums else None
 
     def _sums(
         self, matrix: SiteMatrix, words: Sequence[int], budget: float, for_series: bool = False

@@ -24,7 +24,7 @@ class Program:
     def __init__(self) -> None:
         self._size = 1
         self._leaves: dict[int, Any] = {}
-        self._known: dict[str, int] = {}
+        self._known: dict[int, list[int]] = {}
         self._steps: list[_Step] = []
         self._frees: list[Nodes] = []
         self._results: Nodes = np.zeros(0, dtype=np.int32)
@@ -37,12 +37,14 @@ class Program:
             return 0
         if polynomial.leading_coefficient() < 0:
             return -self.leaf(-polynomial)
-        key = str(polynomial)
-        if key not in self._known:
-            self._known[key] = self._size
-            self._leaves[self._size] = polynomial
-            self._size += 1
-        return self._known[key]
+        alike = self._known.setdefault(hash((polynomial.numer()(3), polynomial.denom())), [])
+        for node in alike:
+            if self._leaves[node] == polynomial:
+                return node
+        alike.append(self._size)
+        self._leaves[self._size] = polynomial
+        self._size += 1
+        return alike[-1]
 
     def add(self, left: ArrayLike, right: ArrayLike) -> Nodes:
         """Sums, with broadcasting."""

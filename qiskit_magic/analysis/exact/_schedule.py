@@ -1,9 +1,38 @@
 """The order in which the exact calculation takes a protocol's checks, and what it costs."""
 
 import math
+from collections import Counter
+from collections.abc import Mapping
 
+from qiskit_magic._base import SizeLimitError
 from qiskit_magic.algebra import MAX_SPAN_BITS
 from qiskit_magic.model import CheckLayout, Layout
+
+_DEEP = 16
+"""Past this many checks on one state, the site matrix, which grows as their square, is slow."""
+_LONG_LISTING = range(20, 25)
+_LITTLE_WORK = 5e7
+
+
+def is_best_carried(layout: Layout, fixed: Mapping[int, float]) -> bool:
+    """Whether to carry the outputs through the checks, in place of summing over the site matrix.
+
+    Hyperbolic checks need it. It is also quicker for many checks on one state, and for a few
+    outputs under large codes, each of which it lists only once.
+    """
+    if not layout.is_classical:
+        return True
+    depth = max(Counter(s for r in layout.routines for s in r.states).values(), default=0)
+    bits = max(((r.code.n + r.code.k) // 2 for r in layout.routines), default=0)
+    is_deep = depth > _DEEP and bits < _LONG_LISTING.stop
+    if not (is_deep or (layout.num_outputs <= 4 and bits in _LONG_LISTING)):
+        return False
+    try:
+        for routine in layout.routines if fixed else ():
+            routine.shared_rates(fixed)
+    except SizeLimitError:
+        return False
+    return work(layout) <= _LITTLE_WORK
 
 
 def state_dimensions(layout: Layout) -> list[int]:

@@ -1,20 +1,20 @@
-"""`Protocol`, the user's handle on a layout: its constructors, its sizes and its circuits.
+"""`Protocol`, the user's handle on a layout: its constructors, its files, its sizes and circuits.
 
-Other packages get the layout with `as_layout`, and every row of a catalogue file with
-`protocols_in`. Public: `Protocol`.
+Other packages get the layout with `as_layout`, every row of a catalogue file with `protocols_in`,
+and a user's rates by site with `fixed_rates`. Public: `Protocol`.
 
 It uses circuits, model and what those use.
 """
 
-from qiskit_magic.protocols._files import is_catalogue
-from qiskit_magic.protocols._protocol import (
+from qiskit_magic.protocols._access import (
     SEPARATE_HINT,
-    Protocol,
     as_layout,
     origin_of,
     protocols_in,
     renamed,
 )
+from qiskit_magic.protocols._files import is_catalogue
+from qiskit_magic.protocols._protocol import Protocol
 from qiskit_magic.protocols._rates import fixed_rates, site_rates
 
 __all__ = [

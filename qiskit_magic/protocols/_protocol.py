@@ -1,22 +1,14 @@
 """A distillation protocol: the one description behind circuits, analysis and samples."""
 
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qiskit_magic._base import (
-    MagicError,
-    Reportable,
-    SizeLimitError,
-    StrPath,
-    Table,
-    validate,
-)
+from qiskit_magic._base import MagicError, SizeLimitError, StrPath, validate
 from qiskit_magic.algebra import binary_matrix
-from qiskit_magic.circuits import FORMS, derive, recycled_width, with_restarts
+from qiskit_magic.circuits import FORMS, derive, with_restarts
 from qiskit_magic.codes import InnerCode, OuterCode
 from qiskit_magic.model import (
     Check,
@@ -25,24 +17,19 @@ from qiskit_magic.model import (
     Layout,
     RotationLayout,
     Target,
-    as_target,
     check_size,
     input_state,
     read_layout,
     triorthogonal_columns,
     write_layout,
 )
+from qiskit_magic.protocols._description import Description
 from qiskit_magic.protocols._files import Options, ProtocolFile
 
 MAX_CIRCUIT_SITES = 1_000_000
 
-SEPARATE_HINT = (
-    "protocol.separated() adds the CNOTs that give the most separate states "
-    "(on the command line, FILE:separated)"
-)
 
-
-class Protocol(Reportable):
+class Protocol(Description):
     """Noisy copies of a target state, and the checks that they go through in order.
 
     A protocol is immutable. Two are equal if they differ at most in name.
@@ -60,10 +47,6 @@ class Protocol(Reportable):
     >>> p.t_count, p.t_depth, p.num_qubits
     (15, 3, 8)
     """
-
-    _layout: Layout
-    _name: str
-    _origin = ""
 
     def __init__(
         self,
@@ -200,96 +183,6 @@ class Protocol(Reportable):
         """
         return cls._of_found(ProtocolFile(path).one(Options(row, outputs, t_count, layout)), name)
 
-    @property
-    def name(self) -> str:
-        """What tables call the protocol."""
-        return self._name
-
-    @property
-    def target(self) -> Target:
-        """The state that comes out."""
-        return as_target(self._layout.target)
-
-    @property
-    def checks(self) -> tuple[Check, ...]:
-        """The checks in order. A rotation list has none."""
-        return tuple(routine.check for routine in self._layout.routines)
-
-    @property
-    def rotations(self) -> tuple[tuple[int, ...], ...]:
-        """The wires of each rotation, if this is a rotation list."""
-        return self._layout.rotations
-
-    @property
-    def parallel(self) -> int:
-        """How many checks may run at once."""
-        return self._layout.parallel
-
-    @property
-    def num_outputs(self) -> int:
-        """The number of output qubits."""
-        return self._layout.num_outputs
-
-    @property
-    def num_states(self) -> int:
-        """The copies of the target that come out: ``num_outputs`` over the target's qubits."""
-        return self._layout.num_states
-
-    @property
-    def t_count(self) -> int:
-        """The noisy T gates, with input |H⟩ states. Other inputs and rotations do not count."""
-        return self._layout.t_count
-
-    @property
-    def t_depth(self) -> int:
-        """The layers of noisy T gates in the encoded form."""
-        return self._layout.t_depth
-
-    @property
-    def num_qubits(self) -> int:
-        """The width of the encoded form, the control included."""
-        return self._layout.width(compact=False)
-
-    @property
-    def compact_qubits(self) -> int:
-        """The width of the compact form."""
-        return self._layout.width(compact=True)
-
-    @property
-    def recycled_qubits(self) -> int:
-        """The width of the recycled form. The first use runs a search of bounded work.
-
-        >>> from qiskit_magic import get_protocol
-        >>> get_protocol("17").recycled_qubits
-        5
-        """
-        return recycled_width(self._layout)
-
-    def sites(self, part: int | str | None = None) -> range:
-        """The numbers of the noisy sites, as ``site_errors`` and `with_faults` take them.
-
-        The input states come first, and then each check's gates in circuit order. In a rotation
-        list, site j is rotation j.
-
-        Args:
-            part: The index of a check, or "inputs". By default, the whole protocol.
-
-        >>> from qiskit_magic import get_protocol
-        >>> p = get_protocol("17")
-        >>> p.sites("inputs"), p.sites(0), p.sites(1)
-        (range(0, 1), range(1, 15), range(15, 49))
-        """
-        layout = self._layout
-        if part is None:
-            return range(layout.num_sites)
-        if isinstance(part, str):
-            validate.choice("part", part, ["inputs"])
-            return range(layout.num_inputs)
-        if not layout.routines:
-            raise MagicError(f"{self.name} has no checks; in a rotation list, site j is rotation j")
-        index = validate.integer("the check's index", part, 0, len(layout.routines) - 1)
-        return layout.routines[index].sites
-
     def circuit(
         self,
         form: str = "encoded",
@@ -370,30 +263,6 @@ class Protocol(Reportable):
         """Read a file that `save` wrote."""
         return cls._of(*read_layout(path))
 
-    def _figures(self) -> dict[str, Any]:
-        """The name and sizes, for JSON output."""
-        keys = ("num_outputs", "num_states", "t_count", "t_depth", "num_qubits", "compact_qubits")
-        return {"name": self.name, "target": self.target.name} | {k: getattr(self, k) for k in keys}
-
-    def _table(self) -> Table:
-        layout, apart = self._layout, self._layout.separated
-        outputs = f"{self.num_states} × {self.target.name}"
-        unlike = layout.contents != outputs and not layout.target.is_t_type
-        rows = [
-            ("outputs", outputs),
-            ("separate states", layout.contents if unlike else ""),
-            ("after CNOTs", f"{apart.contents}, from separated()" if apart != layout else ""),
-            ("noisy T", f"{self.t_count} ({self.t_count / self.num_states:.4g} per output)"),
-            ("noisy input states", layout.input_count),
-            ("noisy small rotations", layout.rotation_count),
-            ("T depth", self.t_depth),
-            ("qubits", f"{self.num_qubits} encoded, {self.compact_qubits} compact"),
-            ("checks", len(self.checks)),
-            ("parity rotations", len(self.rotations)),
-        ]
-        notes = [f"Read as {self._origin}."] * bool(self._origin)
-        return Table(f"Protocol {self.name}", [row for row in rows if row[1]], notes=notes)
-
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Protocol) and self._layout == other._layout
 
@@ -406,39 +275,3 @@ class Protocol(Reportable):
 
 def _plain_name(layout: Layout) -> str:
     return f"{layout.t_count}-to-{layout.num_states}"
-
-
-def protocols_in(path: StrPath) -> Iterator[Protocol]:
-    """Every row of a catalogue file, or the one protocol of any other file.
-
-    Rows past the size limits of a rotation list are left out, with one warning at the end.
-    """
-    too_large: list[str] = []
-    for found in ProtocolFile(path).each(too_large):
-        yield Protocol._of_found(found, None)
-    if too_large:
-        warnings.warn(
-            f"{path}: {len(too_large)} rows, the first of them {too_large[0]}, are past the size "
-            "limits of a rotation list and were left out",
-            stacklevel=2,
-        )
-
-
-def origin_of(protocol: Protocol) -> str:
-    """What a file or circuit was read as. It is empty for any other protocol."""
-    return protocol._origin
-
-
-def renamed(protocol: Protocol, name: str) -> Protocol:
-    """The same protocol under another name."""
-    return protocol._of(protocol._layout, name)
-
-
-def as_layout(protocol: object) -> Layout:
-    """The layout of a function's ``protocol`` argument, or an error that says what to pass."""
-    if not isinstance(protocol, Protocol):
-        raise MagicError(
-            f"protocol must be a Protocol, got {protocol!r:.60}; "
-            "get_protocol(name) gives one from the catalogue"
-        )
-    return protocol._layout

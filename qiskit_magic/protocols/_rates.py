@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from qiskit_magic._base import MagicError, Rates, validate
-from qiskit_magic.protocols._protocol import Protocol, as_layout
+from qiskit_magic.protocols._access import as_layout
+from qiskit_magic.protocols._protocol import Protocol
 
 
 def fixed_rates(

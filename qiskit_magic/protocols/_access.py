@@ -1,0 +1,50 @@
+"""What other packages need of a protocol, beyond its public members."""
+
+import warnings
+from collections.abc import Iterator
+
+from qiskit_magic._base import MagicError, StrPath
+from qiskit_magic.model import Layout
+from qiskit_magic.protocols._files import ProtocolFile
+from qiskit_magic.protocols._protocol import Protocol
+
+SEPARATE_HINT = (
+    "protocol.separated() adds the CNOTs that give the most separate states "
+    "(on the command line, FILE:separated)"
+)
+
+
+def protocols_in(path: StrPath) -> Iterator[Protocol]:
+    """Every row of a catalogue file, or the one protocol of any other file.
+
+    Rows past the size limits of a rotation list are left out, with one warning at the end.
+    """
+    too_large: list[str] = []
+    for found in ProtocolFile(path).each(too_large):
+        yield Protocol._of_found(found, None)
+    if too_large:
+        warnings.warn(
+            f"{path}: {len(too_large)} rows, the first of them {too_large[0]}, are past the size "
+            "limits of a rotation list and were left out",
+            stacklevel=2,
+        )
+
+
+def origin_of(protocol: Protocol) -> str:
+    """What a file or circuit was read as. It is empty for any other protocol."""
+    return protocol._origin
+
+
+def renamed(protocol: Protocol, name: str) -> Protocol:
+    """The same protocol under another name."""
+    return protocol._of(protocol._layout, name)
+
+
+def as_layout(protocol: object) -> Layout:
+    """The layout of a function's ``protocol`` argument, or an error that says what to pass."""
+    if not isinstance(protocol, Protocol):
+        raise MagicError(
+            f"protocol must be a Protocol, got {protocol!r:.60}; "
+            "get_protocol(name) gives one from the catalogue"
+        )
+    return protocol._layout

@@ -4,6 +4,7 @@ import argparse
 import time
 
 import qiskit_magic as qm
+from qiskit_magic.catalogue import NAMED
 
 
 def timed(function, *args, **options):
@@ -13,7 +14,7 @@ def timed(function, *args, **options):
 
 def catalogue():
     print("protocol, compact qubits, recycled qubits, CX and CZ, seconds to search and build")
-    for name in qm.list_protocols():
+    for name in NAMED:  # with the large ones, which list_protocols() leaves out
         protocol = qm.get_protocol(name)
         circuit, seconds = timed(protocol.circuit, "recycled")
         gates = sum(circuit.count_ops().get(gate, 0) for gate in ("cx", "cz"))

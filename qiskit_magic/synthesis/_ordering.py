@@ -30,10 +30,16 @@ class _Chain(NamedTuple):
     rest: int
     cosets: dict[int, int]
     """The other columns, grouped by what is left of them modulo the span."""
+    basis: list[int]
+    """The other side's rows on those columns, in echelon form, so that a step changes few."""
 
 
 def span_size(rows: Iterable[int], mask: int = -1) -> int:
     """The rank of the rows on these columns."""
+    return len(_echelon(rows, mask))
+
+
+def _echelon(rows: Iterable[int], mask: int) -> list[int]:
     basis: dict[int, int] = {}
     for whole in rows:
         row = whole & mask
@@ -43,7 +49,7 @@ def span_size(rows: Iterable[int], mask: int = -1) -> int:
                 basis[top] = row
                 break
             row ^= basis[top]
-    return len(basis)
+    return list(basis.values())
 
 
 def least_width(matrix: Matrix, num_outputs: int) -> int:
@@ -88,8 +94,9 @@ class _Search:
         for site, column in enumerate(to_ints(own.T)):
             cosets[column] = cosets.get(column, 0) | 1 << site
         free = cosets.pop(0, 0)
-        start = _Chain((free,), (1 << own.shape[1]) - 1 ^ free, cosets)
-        peak = max(span_size(other), span_size(other, start.rest) + 1) - self._checks
+        rest = (1 << own.shape[1]) - 1 ^ free
+        start = _Chain((free,), rest, cosets, _echelon(other, rest))
+        peak = max(span_size(other), len(start.basis) + 1) - self._checks
         chains, rank = [(peak, start)] * (peak <= limit), 0
         while chains and self._work > 0:
             if done := [(peak, chain) for peak, chain in chains if not chain.rest]:
@@ -120,22 +127,23 @@ class _Search:
                     continue
                 seen.add(rest)
                 self._work -= 3 * len(other)
-                live = base + span_size(other, rest) + bool(rest)
+                basis = _echelon(chain.basis, rest)
+                live = base + len(basis) + bool(rest)
                 if live <= limit:
                     score = live, (rest & focus).bit_count(), rest.bit_count(), self._random()
-                    options.append((score, max(peak, live), chain, column))
+                    options.append((score, max(peak, live), (chain, column, basis)))
         options.sort(key=lambda option: option[0])
-        return [(peak, _extended(chain, column)) for _, peak, chain, column in options[:beam]]
+        return [(peak, _extended(*step)) for _, peak, step in options[:beam]]
 
 
 def _lightest(rows: Sequence[int], mask: int) -> int:
     return min(filter(None, (row & mask for row in rows)), key=int.bit_count, default=mask)
 
 
-def _extended(chain: _Chain, column: int) -> _Chain:
+def _extended(chain: _Chain, column: int, basis: list[int]) -> _Chain:
     pivot, cosets = column & -column, dict[int, int]()
     for residue, sites in chain.cosets.items():
         key = residue ^ column if residue & pivot else residue
         cosets[key] = cosets.get(key, 0) | sites
     added = cosets.pop(0)
-    return _Chain((*chain.steps, added), chain.rest ^ added, cosets)
+    return _Chain((*chain.steps, added), chain.rest ^ added, cosets, basis)

@@ -42,3 +42,18 @@ def test_protocol_version_2(file, t_count, leading):
 def test_a_protocol_is_written_again_byte_for_byte(path, tmp_path):
     qm.Protocol.load(path).save(tmp_path / "p.json")
     assert (tmp_path / "p.json").read_text() == path.read_text()
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(
+        path for form in ("encoded", "compact", "blocks") for path in SAVED.glob(f"*-{form}.q*")
+    ),
+    ids=lambda path: path.name,
+)
+def test_a_circuit_opens_with_its_sites(path):
+    p, circuit = qm.get_protocol(path.stem.rpartition("-")[0]), qm.interop.load_circuit(path)
+    exact = qm.analyze(p, site_errors={0: 0.2})
+    run = qm.simulate(p, 0.02, circuit=circuit, site_errors={0: 0.2}, method="density_matrix")
+    assert float(run.acceptance) == pytest.approx(exact.acceptance(0.02), rel=1e-7, abs=0)
+    assert float(run.output_error) == pytest.approx(exact.output_error(0.02), rel=1e-6, abs=0)

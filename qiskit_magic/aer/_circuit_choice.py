@@ -26,7 +26,7 @@ def chosen_form(form: str | None, noise: Noise) -> tuple[str, list[str]]:
     if noise.axial is None and form in (None, "encoded"):
         return "encoded", ["t_error does not commute with T's axis, so the encoded form was run."]
     if noise.axial is None or noise.on_cliffords:
-        return form or "compact", ["Under this noise the two forms are different circuits."]
+        return form or "compact", ["Under this noise the forms are different circuits."]
     return form or "compact", []
 
 

@@ -1,6 +1,7 @@
 """Making noisy sites of the plain T gates in a user's circuit."""
 
 import itertools
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -94,6 +95,14 @@ def _readout(circuit: QuantumCircuit, outputs: Any) -> Iterator[Step]:
         steps = list(walk(read(circuit).steps))
         out = output_bits(circuit, steps, outputs)
         checks = {i for i, s in enumerate(steps) if s.name == "measure" and s.clbits[0] not in out}
+        last = {q: s.name for s in steps if s.name not in ("barrier", "delay") for q in s.qubits}
+        if checks and not out and set(last.values()) <= {"measure", "reset"}:
+            warnings.warn(
+                "every qubit ends measured and none is known to be an output, so any T gates of "
+                "a readout were marked as noisy too; list the output qubits with outputs=[0], or "
+                "say how many T gates to mark with t_count=N",
+                stacklevel=3,
+            )
         early = reaching(steps, checks)
         return (step for i, step in enumerate(steps) if out and i not in early)
     return (derived.run.steps[turn.position] for turn in derived.readout)

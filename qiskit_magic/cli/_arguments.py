@@ -114,8 +114,10 @@ def split_options(name: str) -> tuple[str, dict[str, Any]]:
                 f"a file takes the options row=, outputs=, t_count=, layout= and separated, once "
                 f"each; got {match[2]!r:.40}"
             )
-        if re.fullmatch("[0-9]{1,9}", text) or key != "outputs":
-            options[key] = int(text) if re.fullmatch("[0-9]{1,9}", text) else text
+        if key != "row" and re.fullmatch("[0-9]{1,9}", text):
+            options[key] = int(text)
+        elif key != "outputs":
+            options[key] = text
         elif re.fullmatch(r"\[?( *[0-9]{1,9} *,)* *[0-9]{0,9} *\]?", text):
             options[key] = [int(word) for word in re.findall("[0-9]+", text)]
         else:

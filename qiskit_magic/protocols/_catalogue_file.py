@@ -40,19 +40,31 @@ def _is_row(item: Any) -> bool:
 
 
 def label(row: Row) -> str:
-    """A row's name, or else n.k.d."""
+    """A row's name, or else n.k.d if it states n."""
     named = (row[key] for key in ("id", "label", "name") if isinstance(row.get(key), str))
-    return next(named, ".".join(f"{row[key]!s:.12}" for key in "nkd" if key in row))
+    return next(named, ".".join(f"{row[key]!s:.12}" for key in "nkd" if key in row) * ("n" in row))
 
 
 def chosen(rows: Sequence[Row], wanted: str | int | None) -> Row:
-    """The row with this name, or whose name starts with it, or at this position."""
+    """The row with this name, or whose name starts with it, or at this position.
+
+    Digits as text, which is all that a command line can give, may be either of the last two.
+    """
     if wanted is not None and not isinstance(wanted, str):
         return rows[validate.integer("row, as a position,", wanted, 0, len(rows) - 1)]
     fitting = list(rows)
     if wanted is not None:
         longer = [row for row in rows if label(row).startswith(f"{wanted}.")]
-        fitting = [row for row in rows if label(row) == wanted] or longer
+        exact = [row for row in rows if label(row) == wanted]
+        fitting, position = exact or longer, _numbers(wanted)
+        if isinstance(position, int) and position < len(rows) and not exact:
+            if any(row is not rows[position] for row in longer):
+                raise MagicError(
+                    f"row {wanted} may be the one at that position, {label(rows[position]):.40}, "
+                    f"or one whose name starts with it, such as {label(longer[0]):.40}; give the "
+                    "name"
+                )
+            return rows[position]
     if len(fitting) == 1:
         return fitting[0]
     names = [label(row) for row in fitting or rows]

@@ -116,7 +116,7 @@ def _wire_lists(data: bytes) -> list[list[int]]:
         return []
     columns: list[list[int]] = []
     for number, text in _pieces([re.split("#|%|//|^```|^sep=", line)[0] for line in lines]):
-        cells = re.findall(r"[^\s,;*⊗\"'|]+", text)
+        cells = re.findall(r"[^\s,;*⊗\"'|]+", re.sub(r"(?<=[0-9])Z", " Z", text))
         numbers = [float(match[1]) for cell in cells if (match := _WIRE.fullmatch(cell))]
         wires = [int(value) for value in numbers if value.is_integer()]
         if len(wires) == len(cells) == len(set(wires)):

@@ -190,6 +190,9 @@ def test_one_register_needs_the_outputs_named():
         from_circuit(circuit)
     assert from_circuit(circuit, outputs=[0]) == from_circuit(by_hand())
     assert len(qm.find_sites(qm.mark_sites(circuit, outputs=1))) == 15
+    assert len(qm.find_sites(qm.mark_sites(circuit, t_count=15))) == 15
+    with pytest.warns(UserWarning, match="T gates of a readout were marked as noisy too"):
+        assert len(qm.find_sites(qm.mark_sites(circuit))) == 16
 
 
 def test_qubits_beside_the_outputs():

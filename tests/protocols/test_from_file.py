@@ -173,6 +173,26 @@ def test_catalogue_rows(file):
     assert list(protocols_in(file(lines(G)))) == [TWENTY]
 
 
+def test_digits_on_the_command_line_are_a_name_or_a_position(cli, file):
+    columns = qm.get_protocol("ccz-8-to-1").rotations
+    names = ["2.a", "0", "b", "8.3.2", "c"]
+    path = file(json.dumps([{"id": name, "k": 3, "columns": columns} for name in names]))
+    for row, name in [(0, "0"), (4, "c"), (8, "8.3.2")]:
+        assert json.loads(cli("show", f"{path}:row={row}", "--json").out)["name"] == name
+    assert "that position, b, or one whose name starts with it" in cli("show", f"{path}:row=2").err
+    assert qm.Protocol.from_file(path, row=2).name == "b"
+
+
+def test_a_row_with_no_name_is_not_named_for_its_k(file):
+    row = {"k": 3, "columns": qm.get_protocol("ccz-8-to-1").rotations}
+    assert qm.Protocol.from_file(file(json.dumps(row))).name == "8-to-1"
+
+
+def test_paulis_with_indices_and_no_spaces(file):
+    text = "\n".join("".join(f"Z{wire}" for wire in wires) for wires in TWENTY.rotations)
+    assert qm.Protocol.from_file(file(text)) == TWENTY
+
+
 def test_a_saved_protocol_keeps_its_name(tmp_path):
     qm.Protocol(1, qm.get_protocol("7").checks, name="ﬁrst²").save(path := tmp_path / "p.json")
     path.write_bytes(path.read_text().encode("utf-16"))

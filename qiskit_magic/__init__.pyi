@@ -34,6 +34,7 @@ from .codes import InnerCode as InnerCode
 from .codes import OuterCode as OuterCode
 from .hardware import Comparison as Comparison
 from .hardware import Tomography as Tomography
+from .hardware import check_ibm_limits as check_ibm_limits
 from .hardware import clifford_t_target as clifford_t_target
 from .hardware import compare_forms as compare_forms
 from .hardware import experiment_circuits as experiment_circuits

@@ -14,8 +14,12 @@ class Run(NamedTuple):
 
 
 @pytest.fixture
-def cli():
+def cli(monkeypatch):
     """Run the command in this process. An exception that escapes it fails the test."""
+    monkeypatch.setattr(
+        "qiskit_magic.hardware._backends._service",
+        lambda account: pytest.fail("a test must not open a real IBM account"),
+    )
 
     def run(*args):
         out, err = io.StringIO(), io.StringIO()

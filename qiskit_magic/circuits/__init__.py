@@ -27,6 +27,7 @@ from qiskit_magic.circuits._files import (
     parse_circuit,
     qpy_bytes,
     read_circuit,
+    read_circuits,
 )
 from qiskit_magic.circuits._forms import FORMS, GATE_FORMS
 from qiskit_magic.circuits._marking import mark_sites
@@ -35,6 +36,7 @@ from qiskit_magic.circuits._reader import Reading, read
 from qiskit_magic.circuits._recycled import UnrolledBuilder
 from qiskit_magic.circuits._recycling import recycled_bounds, recycled_width, recycling
 from qiskit_magic.circuits._restart import with_restarts
+from qiskit_magic.circuits._site_gates import with_plain_measurements
 from qiskit_magic.circuits._site_steps import (
     check_labels,
     input_gates,
@@ -95,6 +97,7 @@ __all__ = [
     "qpy_bytes",
     "read",
     "read_circuit",
+    "read_circuits",
     "recycled_bounds",
     "recycled_width",
     "recycling",
@@ -103,6 +106,7 @@ __all__ = [
     "spoilt_sites",
     "walk",
     "with_faults",
+    "with_plain_measurements",
     "with_restarts",
     "with_sites",
 ]

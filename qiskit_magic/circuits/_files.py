@@ -18,11 +18,11 @@ _SEAL = b"qiskit-magic sha256 "
 """QPY has no checksum, so one follows the data, where Qiskit's reader does not look."""
 
 
-def qpy_bytes(circuit: QuantumCircuit) -> bytes:
-    """A circuit as QPY, with a checksum."""
+def qpy_bytes(*circuits: QuantumCircuit) -> bytes:
+    """Circuits as QPY, with a checksum."""
     buffer = io.BytesIO()
     try:
-        qpy.dump(circuit, buffer)
+        qpy.dump(list(circuits), buffer)
     except (QiskitError, TypeError) as error:  # metadata goes through JSON
         raise MagicError(f"QPY cannot hold this circuit: {reason(error)}") from error
     return buffer.getvalue() + _SEAL + hashlib.sha256(buffer.getvalue()).digest()
@@ -30,7 +30,7 @@ def qpy_bytes(circuit: QuantumCircuit) -> bytes:
 
 def parse_circuit(data: bytes) -> QuantumCircuit:
     """The circuit in a file of any of the formats, with the noisy sites restored."""
-    return _from_qpy(data) if data.startswith(QPY_START) else from_qasm(_text(data))
+    return _from_qpy(data)[0] if data.startswith(QPY_START) else from_qasm(_text(data))
 
 
 def read_circuit(path: StrPath) -> tuple[QuantumCircuit, bool]:
@@ -38,7 +38,16 @@ def read_circuit(path: StrPath) -> tuple[QuantumCircuit, bool]:
     data = read_limited(path, MAX_FILE_BYTES)
     is_qasm = not data.startswith(QPY_START)
     try:
-        return plain_qasm(_text(data)) if is_qasm else _from_qpy(data), is_qasm
+        return plain_qasm(_text(data)) if is_qasm else _from_qpy(data)[0], is_qasm
+    except MagicError as error:
+        raise type(error)(f"{path}: {error}") from error
+
+
+def read_circuits(path: StrPath) -> list[QuantumCircuit]:
+    """The circuits of a job, with their sites. A QPY file may hold several."""
+    data = read_limited(path, MAX_FILE_BYTES)
+    try:
+        return _from_qpy(data, many=True) if data.startswith(QPY_START) else [parse_circuit(data)]
     except MagicError as error:
         raise type(error)(f"{path}: {error}") from error
 
@@ -50,27 +59,26 @@ def _text(data: bytes) -> str:
         raise MagicError("this is neither OpenQASM text nor QPY") from None
 
 
-def _from_qpy(data: bytes) -> QuantumCircuit:
+def _from_qpy(data: bytes, many: bool = False) -> list[QuantumCircuit]:
     body, seal, digest = data.rpartition(_SEAL)
     if seal and len(digest) == 32 and hashlib.sha256(body).digest() != digest:
         raise MagicError("the file is damaged: it does not match its checksum; write it again")
     with parsing("QPY"):
-        _check_header(data)
-        (circuit,) = qpy.load(io.BytesIO(data))
-    return circuit
+        _check_header(data, many)
+        return list(qpy.load(io.BytesIO(data)))
 
 
-def _check_header(data: bytes) -> None:
+def _check_header(data: bytes, many: bool) -> None:
     """Qiskit makes every bit that the header declares, so count them first."""
     version, count = struct.unpack_from("!6xB3xQ", data)
     if version > qpy.QPY_VERSION:
         return  # Qiskit says which release it needs
-    if count != 1:
+    if count != 1 and not (many and count > 1 and version >= 16):
         raise MagicError(f"the file holds {count} circuits, not one; use qiskit.qpy.load")
     # Later versions add a type key, a symbolic encoding and a table of the circuits' offsets.
     start = 18 + (version >= 5) + (version >= 10)
-    if version >= 16:
-        (start,) = struct.unpack_from("!Q", data, start)
-    total = sum(struct.unpack_from("!II", data, start + (5 if version > 1 else 10)))
+    starts = struct.unpack_from(f"!{count}Q", data, start) if version >= 16 else [start]
+    skip = 5 if version > 1 else 10
+    total = sum(sum(struct.unpack_from("!II", data, at + skip)) for at in starts)
     if total > MAX_BITS:
         raise SizeLimitError(f"the file has {total:,} qubits and bits; the limit is {MAX_BITS:,}")

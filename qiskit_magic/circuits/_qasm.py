@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 
@@ -12,7 +13,11 @@ from qiskit.exceptions import QiskitError
 
 from qiskit_magic._base import MagicError, SizeLimitError, import_extra
 from qiskit_magic.circuits._fences import find_sites
-from qiskit_magic.circuits._site_gates import with_labelled_sites, with_named_sites
+from qiskit_magic.circuits._site_gates import (
+    with_labelled_sites,
+    with_named_sites,
+    with_plain_measurements,
+)
 
 MAX_CHARACTERS = {2: 64 << 20, 3: 1 << 20}
 """For each version. The parser of OpenQASM 3 is much the slower."""
@@ -29,6 +34,9 @@ _CONTROLS = re.compile(r"ctrl\s*\(([^)]{0,99})(\)?)")
 
 def qasm_text(circuit: QuantumCircuit, version: int) -> str:
     """OpenQASM 2 or 3, in which each site is a gate of its own."""
+    if "measure_2" in circuit.count_ops():
+        warnings.warn("OpenQASM gets a plain measure for measure_2; QPY keeps it", stacklevel=3)
+        circuit = with_plain_measurements(circuit)
     try:
         text = (qasm2 if version == 2 else qasm3).dumps(with_named_sites(circuit))
     except QiskitError as error:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Barrier, CircuitInstruction, Gate, Instruction
+from qiskit.circuit import Barrier, CircuitInstruction, Gate, Instruction, Measure
 from qiskit.circuit.library import XGate, YGate, ZGate
 
 from qiskit_magic._base import MagicError
@@ -87,6 +87,15 @@ def _inside(item: CircuitInstruction, change: Callable[[QuantumCircuit], Quantum
     if not item.is_control_flow():
         return item.operation
     return item.operation.replace_blocks([change(block) for block in item.operation.blocks])
+
+
+def with_plain_measurements(circuit: QuantumCircuit) -> QuantumCircuit:
+    """A copy with ``measure`` for IBM's ``measure_2``, which OpenQASM's readers and Aer lack."""
+    result = circuit.copy_empty_like()
+    for item in circuit.data:
+        plain = Measure() if item.name == "measure_2" else _inside(item, with_plain_measurements)
+        result.append(plain, item.qubits, item.clbits, copy=False)
+    return result
 
 
 def with_labelled_sites(circuit: QuantumCircuit) -> QuantumCircuit:

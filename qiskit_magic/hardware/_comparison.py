@@ -1,6 +1,7 @@
 """From a job's results to a plain answer: is the distilled state better than an undistilled one?"""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,7 @@ from qiskit_magic._base import Estimate, MagicError, Reportable, Samples, Table,
 from qiskit_magic.hardware._experiment import STAMP, check_one_qubit, stamp, undistilled
 from qiskit_magic.hardware._tomography import BASES, Tomography
 from qiskit_magic.protocols import Protocol, as_layout
-from qiskit_magic.results import postselect
+from qiskit_magic.results import SavedRun, load_runs, postselect
 
 _VERDICTS = {
     True: "Distillation helps: the distilled state has the lower error.",
@@ -24,7 +25,12 @@ _VERDICTS = {
 
 @dataclass(frozen=True)
 class Comparison(Reportable):
-    """A distilled state beside an undistilled one. Both errors include those of the readout."""
+    """A distilled state beside an undistilled one.
+
+    Each side is `Samples`, with ``acceptance`` and ``output_error``, or `Tomography`. Nothing is
+    mitigated, so both errors include those of the readout. If no shot was accepted, the error is
+    NaN with the interval 0 to 1, and ``helps`` is None.
+    """
 
     protocol: Protocol
     distilled: Samples | Tomography
@@ -55,9 +61,19 @@ class Comparison(Reportable):
 def read_results(result: Any, protocol: Protocol) -> Comparison:
     """Acceptance and error, with intervals, from a run of `experiment_circuits`.
 
+    The circuits carry a digest of the protocol in their metadata, so results of another protocol,
+    or in another order, are refused. Bare counts have no metadata, and only their registers can be
+    checked. There must be 2 circuits, or 6 for tomography; `postselect` reads a single one.
+
+    A file is JSON of at most 64 MiB, and nothing that it names is imported or run. It may hold
+    counts or a list of them; what ``qiskit-magic run`` writes, a list of objects with ``counts``,
+    ``registers`` and ``metadata``; a Sampler's result, its list of items or a ``Result``, saved
+    with ``RuntimeEncoder``; or the result of a Sampler's job as IBM's platform gives it, in which
+    any measurement twirling is undone.
+
     Args:
-        result: A Sampler's result, a backend's ``Result``, or a list with the counts of each
-            circuit, in order. Results of other circuits are refused, where they can be told.
+        result: A Sampler's result, a backend's ``Result``, a file's path, or a list with the
+            counts or the file of each circuit, in order.
         protocol: The protocol that was run.
 
     >>> from qiskit_magic import get_protocol
@@ -84,12 +100,24 @@ def read_results(result: Any, protocol: Protocol) -> Comparison:
     return Comparison(protocol, *(Tomography(ideal, (*counts[i : i + 3],)) for i in (0, 3)))
 
 
+def read_one(run: SavedRun, protocol: Protocol) -> Samples:
+    """The distilled circuit's results, where those of its twin are missing."""
+    _check_stamps([run.metadata.get(STAMP), None], protocol)
+    return postselect(run.data, protocol)
+
+
 def _error(side: Samples | Tomography) -> Estimate:
     return side.output_error if isinstance(side, Samples) else side.marginal_error
 
 
 def _parts(result: Any) -> list[tuple[Any, dict[str, Any]]]:
     """The results of each circuit, with that circuit's metadata if it came along."""
+    if isinstance(result, str | os.PathLike):
+        if not os.path.lexists(result):
+            raise MagicError(f"there is no file {result!s:.200}; of a job, pass job.result()")
+        return _parts(load_runs(result))
+    if isinstance(result, SavedRun):
+        return [(result.data, result.metadata)]
     if isinstance(result, Result):
         if not result.success or not all(
             "counts" in result.data(i) for i in range(len(result.results))
@@ -104,8 +132,8 @@ def _parts(result: Any) -> list[tuple[Any, dict[str, Any]]]:
     if isinstance(result, PrimitiveResult | list | tuple):
         return [part for item in result for part in _parts(item)]
     raise MagicError(
-        "result must be a Sampler's result, a Result or a list of counts (of a job, pass "
-        f"job.result()), got {type(result).__name__}"
+        "result must be a Sampler's result, a Result, a list of counts or a file (of a job, "
+        f"pass job.result()), got {type(result).__name__}"
     )
 
 
@@ -119,12 +147,12 @@ def _check_stamps(stamps: list[Any], protocol: Protocol) -> None:
                 f"these results are from another circuit: they are not of {protocol.name}; pass "
                 "the protocol that was given to experiment_circuits"
             )
-        if found and found["circuit"] != expected["circuit"]:
+        if found and found.get("circuit") != expected["circuit"]:
             raise MagicError(
-                f"result {expected['circuit']} is from circuit {found['circuit']}; keep the "
-                "circuits of experiment_circuits together and in order"
+                f"result {expected['circuit']} is from circuit {found.get('circuit')!s:.20}; keep "
+                "the circuits of experiment_circuits together and in order"
             )
-    if len({found["output"] for found in stamps if found}) > 1:
+    if len({str(found.get("output")) for found in stamps if found}) > 1:
         raise MagicError("these results measure different outputs; pass those of one experiment")
 
 

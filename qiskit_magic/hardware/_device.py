@@ -12,7 +12,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
-from qiskit_magic._base import MagicError
+from qiskit_magic._base import MagicError, validate
 from qiskit_magic.synthesis import INPUT_GATES
 
 BROKEN = 0.25
@@ -27,7 +27,14 @@ _CLIFFORD_T = ("h", "s", "sdg", "x", "y", "z", "cx", "cz", "t", "tdg", "measure"
 def clifford_t_target() -> Target:
     """A Qiskit ``Target`` with Clifford gates, T and T†, on any number of connected qubits.
 
-    Each T site becomes exactly one ``t`` or ``tdg``.
+    Each T site becomes exactly one ``t`` or ``tdg``, so without readout a rotation list, or a
+    protocol for |H⟩, has exactly ``t_count`` of them. These come on top, and are not sites:
+
+    - Preparing noisy inputs takes 7 for each CCZ or Toffoli state, and 3 for each CS.
+    - The readout takes as many as undo the outputs: 1 for each |H⟩.
+    - Qiskit approximates rotations of your own by other angles, with many more.
+
+    A target RY(π/2^k) is refused, as its noisy rotation could only be approximated.
 
     >>> from qiskit_magic import get_protocol, transpile_protocol
     >>> counts = transpile_protocol(get_protocol("7"), clifford_t_target(), False).count_ops()
@@ -44,7 +51,8 @@ def clifford_t_target() -> Target:
 class Device:
     """A backend or a bare target, as the transpiler sees it."""
 
-    def __init__(self, backend: object) -> None:
+    def __init__(self, backend: object, reset: bool = True) -> None:
+        self.reset = validate.flag("reset", reset)
         if isinstance(backend, BackendV2):
             self.backend, self.target, self.name = backend, backend.target, str(backend.name)
         elif isinstance(backend, Target):
@@ -57,8 +65,18 @@ class Device:
             )
 
     def has(self, *names: str) -> bool:
-        """Whether all of these instructions are offered."""
-        return all(name in self.target.operation_names for name in names)
+        """Whether all of these instructions are offered, and wanted."""
+        offered = self.target.operation_names
+        return all(name in offered and (self.reset or name != "reset") for name in names)
+
+    def is_from(self, *modules: str) -> bool:
+        """Whether the backend's class, or a base of it, is from one of these packages."""
+        return any(kind.__module__.startswith(modules) for kind in type(self.backend).__mro__)
+
+    def works(self, name: str, qubit: int) -> bool:
+        """Whether a qubit has this instruction, and it is not broken."""
+        supported = self.target.instruction_supported(name, (qubit,))
+        return bool(supported) and self._error(name, (qubit,)) < BROKEN
 
     @functools.cached_property
     def graph(self) -> Graph | None:
@@ -105,7 +123,7 @@ class Device:
             }
             if kept:
                 new.add_instruction(operation, kept, name=name)
-        device = Device(new)
+        device = Device(new, self.reset)
         device.backend, device.name = self.backend, self.name
         return device
 
@@ -131,6 +149,12 @@ def two_qubit_gates(circuit: QuantumCircuit) -> int:
         else len(item.qubits) == 2 and not item.is_directive()
         for item in circuit.data
     )
+
+
+def used_qubits(circuit: QuantumCircuit) -> set[int]:
+    """The qubits on which anything but a barrier acts."""
+    used = {qubit for item in circuit.data if item.name != "barrier" for qubit in item.qubits}
+    return {circuit.find_bit(qubit).index for qubit in used}
 
 
 def patch(graph: Graph, size: int, rng: np.random.Generator, *, loops: bool) -> Graph:

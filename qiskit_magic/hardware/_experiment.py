@@ -30,19 +30,30 @@ def experiment_circuits(
     form: str = "compact",
     tomography: int | None = None,
     seed: Seed = 0,
+    reset: bool = True,
+    measure_2: bool | None = None,
 ) -> list[QuantumCircuit]:
     """A protocol's circuit, and one that measures undistilled states in the same way.
 
-    Run them as one job, and give the result to `read_results`. On a backend the undistilled states
-    are made on the qubits where the outputs end, so that both meet the same readout errors.
+    Run them as one job, and give the result to `read_results`. The undistilled circuit is that of
+    ``Protocol(n, [])`` with the same target, and a barrier keeps its states from cancelling against
+    the readout. On a backend they are made on the qubits where the outputs end, so that both meet
+    the same readout errors. A target on several qubits may need routing there, which counts against
+    the undistilled state. On Aer set ``fusion_enable=False``: its gate fusion misapplies some
+    products of S with X or Y.
 
     Args:
         protocol: Any protocol.
         backend: What to transpile for, with `transpile_protocol`. By default nothing.
         form: "compact", "encoded" or "recycled".
-        tomography: An output to measure in the X, Y and Z bases, in place of the readout that
-            undoes the target with a trusted T†. There are then six circuits, not two.
-        seed: Decides the placements that are tried.
+        tomography: An output to measure in the X, Y and Z bases, with Clifford gates alone. The
+            usual readout undoes the target with a T† that it has to trust, and an error which that
+            shares with the T gates can cancel. The target must be |H⟩ or a rotation state. There
+            are then six circuits, which measure into ``out_x``, ``out_y`` and ``out_z`` so that
+            `postselect` does not take their ones for errors. `Tomography` says what it costs.
+        seed: As for `transpile_protocol`.
+        reset: As for `transpile_protocol`.
+        measure_2: As for `transpile_protocol`.
 
     >>> from qiskit_magic import get_protocol
     >>> [circuit.num_qubits for circuit in experiment_circuits(get_protocol("7"))]
@@ -55,10 +66,14 @@ def experiment_circuits(
         tomography = validate.integer("tomography", tomography, 0, layout.num_outputs - 1)
     device = None
     if backend is None:
+        if reset is not True or measure_2 is not None:
+            raise MagicError("reset and measure_2 are for transpiling; give a backend too")
         pair = [protocol.circuit(form, readout), _plain(protocol, form, readout)]
     else:
-        device, rng = Device(backend), generator(seed)
-        main = transpile_protocol(protocol, backend, readout, form=form, seed=seed)
+        device, rng = Device(backend, reset), generator(seed)
+        main = transpile_protocol(
+            protocol, backend, readout, form=form, seed=seed, reset=reset, measure_2=measure_2
+        )
         qubits = main.layout.final_index_layout()[: layout.num_outputs]
         if set(qubits) <= set((working := device.working()).graph or ()):
             device = working

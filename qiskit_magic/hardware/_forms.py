@@ -9,7 +9,7 @@ from qiskit.transpiler import Target
 from qiskit_magic._base import MagicError, Reportable, Table
 from qiskit_magic.algebra import Seed
 from qiskit_magic.circuits import GATE_FORMS
-from qiskit_magic.hardware._device import two_qubit_gates
+from qiskit_magic.hardware._device import two_qubit_gates, used_qubits
 from qiskit_magic.hardware._transpile import transpile_protocol
 from qiskit_magic.protocols import Protocol, as_layout
 
@@ -42,28 +42,31 @@ class FormComparison(Reportable):
 
 
 def compare_forms(
-    protocol: Protocol, backend: BackendV2 | Target, *, seed: Seed = 0
+    protocol: Protocol, backend: BackendV2 | Target, *, seed: Seed = 0, reset: bool = True
 ) -> FormComparison:
     """Transpile each form with `transpile_protocol`, and count its two-qubit gates and qubits.
 
     The result has ``two_qubit_gates`` and ``qubits`` by form, and the ``best`` form. A form that
-    does not fit is left out, with a note.
+    does not fit is left out, with a note. Only the compact form is synthesised for the coupling
+    map, which accounts for some of its lead. The recycled form saves qubits only with ``reset``,
+    and its other qubits wait through each measurement, which a count of gates does not show.
 
     Args:
         protocol: Any protocol.
         backend: A Qiskit backend, or a transpiler ``Target``.
-        seed: Decides the placements that are tried.
+        seed: As for `transpile_protocol`.
+        reset: As for `transpile_protocol`.
     """
     as_layout(protocol)
     gates, qubits, refused = {}, {}, {}
     for form in GATE_FORMS:
         try:
-            circuit = transpile_protocol(protocol, backend, form=form, seed=seed)
+            circuit = transpile_protocol(protocol, backend, form=form, seed=seed, reset=reset)
         except MagicError as error:
             refused[form] = str(error)
             continue
         gates[form] = two_qubit_gates(circuit)
-        qubits[form] = len({q for item in circuit if item.name != "barrier" for q in item.qubits})
+        qubits[form] = len(used_qubits(circuit))
     if not gates:
         raise MagicError(refused["recycled"])
     return FormComparison(protocol, gates, qubits, refused)

@@ -4,10 +4,34 @@ from collections.abc import Iterator
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Qubit
+from qiskit.circuit import CircuitInstruction, Qubit
 
 from qiskit_magic.circuits import find_sites
+from qiskit_magic.hardware._device import Device
 from qiskit_magic.synthesis import SITE_WIDTHS, input_label, is_noisy, only_carries_label
+
+
+def instructions(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
+    """Every instruction, with those inside control flow."""
+    for item in circuit.data:
+        yield item
+        for block in item.operation.blocks if item.is_control_flow() else ():
+            yield from instructions(block)
+
+
+def use_measure_2(circuit: QuantumCircuit, device: Device) -> None:
+    """Put ``measure_2`` for each measurement that a later gate or condition has to wait for."""
+    awaited: set[Any] = set()
+    for position in reversed(range(len(circuit.data))):
+        item = circuit.data[position]
+        if item.name == "measure" and not awaited.isdisjoint([*item.qubits, *item.clbits]):
+            if device.works("measure_2", circuit.find_bit(item.qubits[0]).index):
+                operation = device.target.operation_from_name("measure_2")
+                circuit.data[position] = item.replace(operation=operation)
+        elif item.is_control_flow():
+            awaited.update(item.clbits)
+        if item.name not in ("barrier", "delay"):
+            awaited.update(item.qubits)
 
 
 def all_labels_or_none(circuit: QuantumCircuit) -> QuantumCircuit:

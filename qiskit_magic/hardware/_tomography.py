@@ -20,7 +20,12 @@ BASES = "xyz"
 
 @dataclass(frozen=True)
 class Tomography(Reportable):
-    """Accepted measurements of one qubit in the three bases. Readout faults are not corrected."""
+    """Accepted measurements of one qubit in the three bases. Readout faults are not corrected.
+
+    It needs many shots. With N accepted in each basis, the error's interval reaches about 0.7/√N to
+    either side however good the state is, so resolving 1e-3 takes some 500,000. The usual readout
+    can bound the error by 3.7/N.
+    """
 
     ideal: tuple[float, float, float]
     """The Bloch vector of the target."""
@@ -34,12 +39,12 @@ class Tomography(Reportable):
 
     @property
     def bloch(self) -> tuple[float, ...]:
-        """The means of X, Y and Z. By chance the vector can be longer than 1."""
+        """The means of X, Y and Z. It is not forced into the Bloch ball, so it can exceed 1."""
         return tuple(1 - 2 * _frequency(counts) for counts in self._counts)
 
     @property
     def bloch_intervals(self) -> tuple[tuple[float, float], ...]:
-        """The exact 95% interval of each mean."""
+        """The exact binomial 95% interval of each mean."""
         ones = (counts.output_error for counts in self._counts)
         return tuple((1 - 2 * share.high, 1 - 2 * share.low) for share in ones)
 
@@ -47,8 +52,9 @@ class Tomography(Reportable):
     def marginal_error(self) -> Estimate:
         """1 − F² of this qubit, which is (1 − ideal·bloch)/2 (Section 5.1).
 
-        The interval adds those of the means in quadrature. An estimate at or below 0 is given as
-        an upper bound, the reach of its interval above 0.
+        The interval adds those of the means in quadrature. That is not exact: the tests sum its
+        coverage over all outcomes, for a range of states and small samples, and require 95%. An
+        estimate at or below 0 is given as an upper bound, the reach of its interval above 0.
         """
         terms = [(n, counts) for n, counts in zip(self.ideal, self._counts, strict=True) if n]
         if not all(counts.accepted for _, counts in terms):

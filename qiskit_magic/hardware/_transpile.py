@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction
 from qiskit.exceptions import QiskitError
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Layout, PassManager, Target, generate_preset_pass_manager
@@ -15,9 +14,12 @@ from qiskit_magic._base import MagicError, validate
 from qiskit_magic.algebra import Seed, generator
 from qiskit_magic.circuits import FORMS, GATE_FORMS, UnalignedBuilder, fenced, find_sites
 from qiskit_magic.hardware._device import BROKEN, Device, patch, two_qubit_gates
+from qiskit_magic.hardware._limits import broken_limits, unrolled
 from qiskit_magic.hardware._placement import Placement, SketchBuilder, can_place, placed
 from qiskit_magic.hardware._rewrite import (
     all_labels_or_none,
+    instructions,
+    use_measure_2,
     with_fresh_qubits,
     without_input_gates,
 )
@@ -38,22 +40,56 @@ def transpile_protocol(
     output: str = "H",
     optimization_level: int = 2,
     seed: Seed = 0,
+    reset: bool = True,
+    measure_2: bool | None = None,
 ) -> QuantumCircuit:
     """A protocol's circuit in a backend's instruction set, with every noisy site kept.
 
-    Output i ends on the qubit ``circuit.layout.final_index_layout()[i]``, and `find_sites` finds
-    the sites. The compact form's parity networks are synthesised for the coupling map, and the
-    result is the best of that and of Qiskit's own routing. Without ``reset``, each check gets
-    fresh qubits. The sites keep their labels, which `noise_model` goes by, only if all can.
+    The result is a plain circuit: run it with a Sampler, and count with `postselect`. Output i
+    ends on the qubit ``circuit.layout.final_index_layout()[i]``, and `find_sites` finds the sites.
+    That of an input state other than |H⟩ costs no gates: only its barriers remain.
+
+    **Routing.** Each parity network of the compact form is synthesised for the qubits that it
+    lands on, and may leave its wires on any of them. Up to four placements are tried, and the best
+    competes with Qiskit's routing: the fewest two-qubit gates win, and then the least stated
+    error. Qiskit alone routes the other forms, and a protocol with a network on over 16 wires.
+    A coupler is avoided if it, or a gate or readout on its qubits, has an error of 0.25 or more,
+    and there is a warning if the circuit does not fit without such couplers.
+
+    **Noise.** `simulate` finds the sites by their barriers, so it is always right. `noise_model`
+    goes by labels, which Qiskit keeps only on native gates, so never use it after Qiskit's own
+    ``transpile`` for a device. Here the labels stay if every site is still one labelled gate, and
+    otherwise all go. They stay for a rotation list, or a compact form with only T sites, on a
+    device with ``rz``, and for a simulator with the gates of `noise_model`. They go in Clifford+T,
+    and on IBM's devices for the encoded form of checks and for input or small-rotation sites.
 
     Args:
-        protocol: A protocol, or a circuit with noisy sites, which is routed as it stands.
+        protocol: A protocol, or a circuit with sites: a protocol's with further gates or an
+            ``if_test``, or gates labelled ``noisy_t_y`` or ``noisy_t_z``. Qiskit routes a circuit
+            as it stands, with more gates. To avoid that, transpile the protocol with
+            ``readout=False`` and append the backend's own gates on the output qubits. In a pass
+            manager of your own, run `FenceSites` first, as ``pre_init``.
         backend: A Qiskit backend, or a transpiler ``Target`` such as `clifford_t_target`.
         readout: Undo the ideal target and measure it into ``out``.
-        form: "compact", "encoded" or "recycled".
+        form: "compact", "recycled", or "encoded" less the decoder's gates that matter only in
+            rejected runs.
         output: For T-type states, "H" gives |H⟩ and "T" gives Qiskit's T|+⟩.
-        optimization_level: Qiskit's level, from 0 to 3.
+        optimization_level: Qiskit's level, from 0 to 3. Placement and synthesis ignore it.
         seed: Decides the placements that are tried. The same seed gives the same circuit.
+        reset: Reset measured qubits and use them again. If False, or if the backend cannot, each
+            check gets fresh qubits and no gate follows a qubit's measurement.
+        measure_2: Where the device has IBM's shorter ``measure_2``, use it for each measurement
+            whose qubit is used again or whose bit a condition reads. By default yes, except for
+            a fake backend or Aer, whose ``run`` fails on it. `simulate` reads it and QPY keeps
+            it; OpenQASM gets a plain measurement, with a warning.
+
+    Raises:
+        MagicError: If the backend has too few connected qubits, or lacks an instruction such as
+            ``if_else``; if Qiskit cannot transpile for it, as for FakeCairoV2 with its mix of CX
+            and ECR; or if Qiskit deletes a site's tiny rotation, which level 0 does not do.
+
+    Warns:
+        UserWarning: If the backend is IBM's and the circuit fails `check_ibm_limits`.
 
     >>> from qiskit.providers.fake_provider import GenericBackendV2
     >>> from qiskit_magic import get_protocol
@@ -61,10 +97,15 @@ def transpile_protocol(
     >>> len(find_sites(circuit)), circuit.count_ops()["cx"] <= 15
     (15, True)
     """
-    device, rng = Device(backend), generator(seed)
+    device, rng = Device(backend, reset), generator(seed)
+    if measure_2 is None:
+        measure_2 = not device.is_from("qiskit_ibm_runtime.fake_provider", "qiskit_aer")
+    validate.flag("measure_2", measure_2)
     level = validate.integer("optimization_level", optimization_level, 0, 3)
     circuit = suited(_source(protocol, device, readout, form, output), device)
     _check_width(circuit.num_qubits, device, fresh=not device.has("reset"))
+    if device.is_from("qiskit_ibm_runtime") and (faults := broken_limits([circuit])):
+        warnings.warn(faults, stacklevel=2)
     if (working := device.working()).size >= circuit.num_qubits:
         device = working
     else:
@@ -85,6 +126,8 @@ def transpile_protocol(
     result = min(results, key=device.cost)
     _check_sites(circuit, result)
     result.name = circuit.name
+    if measure_2 and device.has("measure_2"):
+        use_measure_2(result, device)
     return result
 
 
@@ -132,11 +175,11 @@ def _source(
 
 def suited(circuit: QuantumCircuit, device: Device) -> QuantumCircuit:
     """The circuit less what the device has no use for, or an error for what it cannot do."""
-    for item in _instructions(circuit):
+    for item in instructions(circuit):
         if (item.is_control_flow() or item.name == "measure") and not device.has(item.name):
             raise MagicError(
                 f"the circuit needs the instruction {item.name}, which {device.name} does not "
-                "have; choose a backend that has it"
+                "have; choose a backend that has it" + unrolled(item.name)
             )
         if item.label == ROTATION_LABEL and not any(map(device.has, _ROTATIONS)):
             raise MagicError(
@@ -148,18 +191,12 @@ def suited(circuit: QuantumCircuit, device: Device) -> QuantumCircuit:
     return circuit if device.has("reset") else with_fresh_qubits(circuit)
 
 
-def _instructions(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
-    for item in circuit.data:
-        yield item
-        for block in getattr(item.operation, "blocks", ()) if item.is_control_flow() else ():
-            yield from _instructions(block)
-
-
 def _check_width(width: int, device: Device, *, form: str = "", fresh: bool = False) -> None:
     if width > device.size:
-        reason = ", as the backend has no reset and each check takes fresh ones" * fresh
+        cause = "the backend has no reset" if device.reset else "resets are turned off"
+        reason = f", as {cause} and each check takes fresh ones" * fresh
         narrower = {"encoded": 'form="compact", ', "compact": 'form="recycled", '}
-        remedy = narrower.get(form, "") + "a backend with reset, " * fresh
+        remedy = narrower.get(form, "") + ("a backend with " * device.reset + "reset, ") * fresh
         raise MagicError(
             f"the circuit needs {width} qubits{reason}, but {device.name} has {device.size} "
             f"connected qubits; use {remedy}a larger backend or a smaller protocol"

@@ -14,6 +14,7 @@ from qiskit_magic.cli._arguments import (
     StateError,
     resolve_protocol,
 )
+from qiskit_magic.cli._device import Job, device_job, write_job
 from qiskit_magic.cli._output import JsonFlag, emit
 
 if TYPE_CHECKING:
@@ -35,7 +36,13 @@ def command(
         str | None,
         typer.Option("--format", help=f"{', '.join(_FORMATS)}. [default: by suffix, or text]"),
     ] = None,
-    form: Annotated[str, typer.Option(help="encoded, compact, recycled or blocks.")] = "encoded",
+    form: Annotated[
+        str | None,
+        typer.Option(
+            help="encoded, compact, recycled or blocks. [default: encoded, or for a backend the "
+            "form with the fewest two-qubit gates]"
+        ),
+    ] = None,
     readout: Annotated[bool, typer.Option(help="Undo the target and measure it.")] = True,
     output: Annotated[str, typer.Option(help="H for the paper's |H>, or T for T|+>.")] = "H",
     inject: Annotated[
@@ -53,8 +60,39 @@ def command(
     state_error: StateError = None,
     rotation_error: RotationError = None,
     as_json: JsonFlag = False,
+    backend: Annotated[
+        str | None,
+        typer.Option(
+            help="Write for a device: a fake one such as fake_torino, or one of your saved IBM "
+            "account such as ibm_torino. No job is sent."
+        ),
+    ] = None,
+    account: Annotated[
+        str | None, typer.Option(help="The saved IBM account's name, if not the default one.")
+    ] = None,
+    tomography: Annotated[
+        int | None, typer.Option(help="For a backend, an output to measure in X, Y and Z.")
+    ] = None,
+    reset: Annotated[
+        bool, typer.Option(help="For a backend, reset measured qubits, or else take fresh ones.")
+    ] = True,
+    measure_2: Annotated[
+        bool | None,
+        typer.Option(
+            help="Use measure_2 in mid-circuit where the backend has it. [default: except in "
+            "OpenQASM]",
+            show_default=False,
+        ),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="For a backend, decides the placements tried. [default: 0]")
+    ] = None,
 ) -> None:
-    """Draw a circuit, or write it as OpenQASM, QPY or Stim text."""
+    """Draw a circuit, or write it as OpenQASM, QPY or Stim text.
+
+    With --backend, the undistilled circuit that a verdict needs is saved too: in the same QPY file,
+    or in an OpenQASM file beside it. See `qiskit-magic run` and `qiskit-magic results`.
+    """
     kind = _format(kind, save)
     drawn = kind in ("text", *_IMAGES)
     if kind != "stim" and (eps, state_error, rotation_error) != (None, None, None):
@@ -63,12 +101,41 @@ def command(
         raise MagicError("stim reads out the plain circuit; drop --inject, --no-readout, --output")
     if not drawn and (gates or fold is not None):
         raise MagicError(f"--gates and --fold are for drawings, not for {kind}")
+    if backend is None and (not reset or {account, tomography, measure_2, seed} != {None}):
+        raise MagicError(
+            "--account, --tomography, --no-reset, --measure-2 and --seed are for a device; name "
+            "one with --backend"
+        )
+    if backend is not None and (kind == "stim" or form == "blocks"):
+        raise MagicError("--format stim and --form blocks are not for a device; drop --backend")
+    if measure_2 and kind.startswith("qasm"):
+        raise MagicError(
+            "Qiskit reads no measure_2 from OpenQASM; save as QPY, or drop --measure-2"
+        )
 
     from qiskit_magic.injection import injected_circuit
     from qiskit_magic.interop import serialized, to_stim
     from qiskit_magic.plotting import with_boxes
 
     protocol = resolve_protocol(name, inner, outer)
+    if backend is not None:
+        from qiskit_magic.hardware import named_backend
+
+        job = device_job(
+            protocol,
+            named_backend(backend, account),
+            form,
+            readout=readout,
+            output=output,
+            inject=inject,
+            tomography=tomography,
+            reset=reset,
+            measure_2=not kind.startswith("qasm") if measure_2 is None else measure_2,
+            seed=seed or 0,
+        )
+        _deliver(job, save, kind, fold, as_json)
+        return
+    form = "encoded" if form is None else form
     if inject:
         circuit = injected_circuit(protocol, form, readout, output=output)
     else:
@@ -90,6 +157,24 @@ def command(
     write_atomic(save, content)
     rows = [*facts.items(), ("qubits", circuit.num_qubits), ("noisy T", protocol.t_count)]
     emit(as_json, facts | sizes | {"path": save, "text": None}, Table(f"Wrote {save}", rows))
+
+
+def _deliver(job: Job, save: Path | None, kind: str, fold: int | None, as_json: bool) -> None:
+    """Save a device's circuits. A drawing, or what is printed, is of the first alone."""
+    from qiskit_magic.interop import serialized
+
+    drawn, first = kind in ("text", *_IMAGES), job.circuits[0]
+    if save is not None and not drawn:
+        write_job(job, save, kind, as_json)
+        return
+    content = _drawing(first, kind, fold) if drawn else serialized(first, kind)
+    data = job.data | {"format": kind, "path": save, "paths": [save] * bool(save), "text": None}
+    hint = "To run it, save it with its undistilled twin: -o job.qpy"
+    if save is None:
+        emit(as_json, data | {"text": content}, content.rstrip(), *[job.forms, hint] * drawn)
+    else:
+        write_atomic(save, content)
+        emit(as_json, data, f"Wrote {save}", job.forms, hint)
 
 
 def _format(kind: str | None, path: Path | None) -> str:

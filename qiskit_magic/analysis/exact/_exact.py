@@ -59,6 +59,8 @@ class Exact:
         self._source, self._max_cost = source(layout, fixed, progress), max_cost
         self._pair = functools.cache(self._affordable)
         self._is_floored = any(fixed.values())
+        self._accepted_at: dict[float, _Probability] = {}
+        """The acceptance that the latest error's sums hold already."""
 
     def has(self, quantity: int) -> bool:
         """Whether this quantity's values are within the limits."""
@@ -88,6 +90,10 @@ class Exact:
         if not eps and not self._is_floored:
             return float(quantity == ACCEPTANCE)
         parts = self._parts(quantity)
+        if quantity != ACCEPTANCE:
+            self._accepted_at = {eps: parts[0]}
+        elif known := self._accepted_at.get(eps):
+            parts = known, known
         bits = min(part.sums.first_bits(eps) for part in parts)
         while True:
             with ctx.workprec(bits + 64):

@@ -107,7 +107,7 @@ class _Counter:
             operation = None if is_standard else item.operation
             key: Hashable = id(operation)
             if operation is None or (self.by_name and _is_named(operation)):
-                key = type(operation), item.name, len(item.qubits), *map(repr, item.params)
+                key = is_standard, item.name, len(item.qubits), *map(repr, item.params)
             if key not in self.known:
                 operation = item.operation if operation is None else operation
                 self.known[key] = operation, self.of_operation(operation)

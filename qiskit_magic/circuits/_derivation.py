@@ -157,7 +157,7 @@ class Derivation:
             random = " (and some output bit is random, so the readout lacks a Clifford)"
             trouble = "the T gates multiply to a Clifford, and make no magic state"
             raise self._unclear(trouble + random * (None in self._output_values()))
-        if idle and not self._t_count and (self.readout or self._outputs is None):
+        if idle and (self._outputs is None or (self.readout and not self._t_count)):
             raise self._unclear("some of the outputs hold no magic")
         columns = to_columns(np.vstack([outputs, multiply(checks, wires.matrix)]))
         if () in columns:
@@ -181,6 +181,8 @@ class Derivation:
 
     def _unclear(self, trouble: str) -> MagicError:
         count = f"say how many T gates come before the readout with {option('t_count', 'N')}"
+        if self._out and self._outputs is None:
+            count = f"if some of the bits read out are checks, {_NAME_OUTPUTS}, or else {count}"
         return MagicError(f"{trouble}; {count if self._out else _NAME_OUTPUTS}")
 
     def _output_qubits(self, wires: Wires, checks: Matrix) -> list[tuple[int, Axes]]:

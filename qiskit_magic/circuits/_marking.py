@@ -56,8 +56,8 @@ def mark_sites(
     taken = [site.number for site in find_sites(circuit)]
 
     def tag(result: QuantumCircuit, item: Any, gate: Split) -> None:
-        tagged = item.operation.to_mutable()
-        tagged.label = f"{_TAG}{next(tags)}"
+        # The reader keeps a unitary whole, with its label.
+        tagged = UnitaryGate(item.operation.to_matrix(), f"{_TAG}{next(tags)}", check_input=False)
         result.append(tagged, item.qubits, copy=False)
 
     tagged, count = _rewritten(circuit, tag), next(tags)
@@ -119,7 +119,7 @@ def _rewritten(circuit: QuantumCircuit, write: _Write) -> QuantumCircuit:
         elif item.is_control_flow():
             blocks = [_rewritten(block, write) for block in operation.blocks]
             result.append(operation.replace_blocks(blocks), item.qubits, item.clbits, copy=False)
-        elif gate := split(operation):
+        elif gate := _whole(item):
             write(result, item, gate)
         else:
             body = _rewritten(operation.definition, write)
@@ -127,11 +127,18 @@ def _rewritten(circuit: QuantumCircuit, write: _Write) -> QuantumCircuit:
     return result
 
 
+def _whole(item: Any) -> Split | None:
+    """A gate that takes at most one T, unless the reader would open it and count its parts."""
+    operation = item.operation
+    is_kept = item.is_standard_gate() or isinstance(operation, UnitaryGate)
+    return split(operation) if is_kept or getattr(operation, "definition", None) is None else None
+
+
 def _has_t(item: Any) -> bool:
     operation = item.operation
     if item.is_control_flow():
         return any(_has_t(part) for block in operation.blocks for part in block.data)
-    if gate := split(operation):
+    if gate := _whole(item):
         return bool(gate.axis)
     is_whole = item.is_standard_gate() and len(item.qubits) == 1
     if is_whole or item.name in BLOCK_NAMES or isinstance(operation, UnitaryGate):

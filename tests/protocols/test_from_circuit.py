@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import TdgGate, TGate
 from qiskit.quantum_info import Operator, Statevector, random_clifford
@@ -195,6 +195,14 @@ def test_one_register_needs_the_outputs_named():
         assert len(qm.find_sites(qm.mark_sites(circuit))) == 16
 
 
+@pytest.mark.parametrize("t_count", [None, 15])
+def test_checks_in_the_output_register_are_not_taken_for_outputs(t_count):
+    circuit = by_hand(registers=("outputs", "out"))
+    with pytest.raises(qm.MagicError, match=r"bits read out are checks.*outputs=\[0\]"):
+        from_circuit(circuit, t_count=t_count)
+    assert from_circuit(circuit, outputs=[0], t_count=t_count) == from_circuit(by_hand())
+
+
 def test_qubits_beside_the_outputs():
     circuit = QuantumCircuit(7, 4).compose(by_hand(readout=None), range(5))
     circuit.h(5)
@@ -320,3 +328,15 @@ def test_marking_keeps_the_unitary_and_reaches_inside():
         from_circuit(looped)
     with pytest.raises(qm.MagicError, match="no T gate"):
         qm.mark_sites(written(("h", 0)))
+
+
+def test_marking_opens_a_user_s_own_gates_as_from_circuit_does():
+    """Gates defined in OpenQASM have matrices, so they could be taken whole."""
+    gates = "gate undo a { t a; }\ngate thrice a { s a; t a; tdg a; tdg a; }\nqreg"
+    text = qasm2.dumps(by_hand()).replace("qreg", gates, 1).replace("\nt ", "\nthrice ", 1)
+    circuit = qasm2.loads("\nundo ".join(text.rsplit("\nt ", 1)))
+    p, marked = from_circuit(circuit), qm.mark_sites(circuit)
+    assert len(qm.find_sites(marked)) == p.t_count == 17
+    assert from_circuit(marked) == p
+    result = qm.simulate(p, 0.1, circuit=marked)
+    assert result.output_error == pytest.approx(qm.analyze(p).output_error(0.1))

@@ -1,7 +1,7 @@
 """Layouts to circuits and back: the circuit forms, and the one reader that every engine uses.
 
-It also reads and writes circuit files. Public: `FenceSites`, `find_sites`, `mark_sites`,
-`Fault`, `with_faults`.
+It also derives the rotation list of a user's circuit, and reads and writes circuit files. Public:
+`FenceSites`, `find_sites`, `mark_sites`, `Fault`, `with_faults`.
 
 It uses model and what that uses.
 """

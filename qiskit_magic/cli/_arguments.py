@@ -97,14 +97,14 @@ def resolve_protocol(
             "give either a protocol's name or file, or both --inner and --outer; "
             "`qiskit-magic list` shows the names"
         )
-    file, options = split_options(name)
+    file, options = _split_options(name)
     path = Path(file)
     if name not in NAMES and (path.exists() or path.suffix or len(path.parts) > 1):
         return _from_file(path, options)
     return get_protocol(name)
 
 
-def split_options(name: str) -> tuple[str, dict[str, Any]]:
+def _split_options(name: str) -> tuple[str, dict[str, Any]]:
     """A file's name, and the options that follow it. A file that has the whole name wins."""
     options: dict[str, Any] = {}
     while (match := _FILE_OPTION.fullmatch(name)) and not Path(name).exists():

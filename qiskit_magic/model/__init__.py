@@ -1,7 +1,8 @@
 """What a protocol is made of, as data: states, checks, rotation lists, and their saved form.
 
 A `Layout` is a protocol worked out in full, and is a `CheckLayout` or a `RotationLayout`. If its
-faults are classical it has a `SiteMatrix`. Public: `Check`, `Target`.
+faults are classical it has a `SiteMatrix`. The outputs and checks of a bare matrix, and the
+separate states among the outputs, are worked out here too. Public: `Check`, `Target`.
 
 It uses _base, algebra, synthesis, codes.
 """
@@ -32,12 +33,11 @@ from qiskit_magic.model._rotations import (
 )
 from qiskit_magic.model._routine import Effect, Routine
 from qiskit_magic.model._site_matrix import Columns, SiteMatrix
-from qiskit_magic.model._states import H_STATE, MagicState, is_clifford, pauli
+from qiskit_magic.model._states import MagicState, is_clifford, pauli
 from qiskit_magic.model._target import Target, as_target, input_state
 
 __all__ = [
     "FORMAT",
-    "H_STATE",
     "MAX_OUTPUTS",
     "Check",
     "CheckLayout",

@@ -1,6 +1,6 @@
 """Matrices in, gates out: encoders, controlled H, parity networks, and the gates of a noisy site.
 
-Public: `ccz_stabilizer`.
+It also orders commuting rotations so that few wires are in use at once. Public: `ccz_stabilizer`.
 
 It uses _base, algebra.
 """

@@ -10,7 +10,7 @@ import time
 from qualtran import surface_code
 
 import qiskit_magic as qm
-from qiskit_magic.surface import CULTIVATION, Factory, Level, design
+from qiskit_magic.surface import CULTIVATION, Factory, Level, design, front
 from qiskit_magic.surface._candidates import candidates, options
 from qiskit_magic.surface._cultivation import rows_at
 from qiskit_magic.surface._faults import DISTILLED
@@ -117,8 +117,22 @@ def where_the_gain_is():
         print(f"| {state} at {target:g} | cultivation through his ports | {volume:,.0f} | |")
 
 
+def small_factories():
+    """Each side's own smallest, and its cheapest in the qubits of our cheapest."""
+    question = {"physical_error": 1e-3, "target_error": 1e-12, "cultivation": False}
+    his = front(**question, protocols=[*map(qm.get_protocol, litinski.SECOND)], built_in=False)
+    room = design(**question).qubits
+    print(f"\n| T at 1e-12 | smallest | cheapest within {room:,} qubits |\n|---|---|---|")
+    for label, found in (("his protocols", his), ("the catalogue", front(**question))):
+        cheapest = min(
+            (f for f in found.factories if f.qubits <= room), key=lambda f: f.qubit_cycles
+        )
+        print(f"| {label} | {found.factories[0]!r} | {cheapest!r} |")
+
+
 if __name__ == "__main__":
     design_times()
     evaluation_times()
     against_the_table()
     where_the_gain_is()
+    small_factories()

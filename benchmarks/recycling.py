@@ -45,5 +45,5 @@ if __name__ == "__main__":
     if parser.parse_args().devices:
         devices()
     else:
+        catalogue()  # first, as a search is remembered
         aer()
-        catalogue()

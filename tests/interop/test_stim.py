@@ -33,6 +33,13 @@ def test_ticit_agrees_with_analysis(name, eps, shots, form):
     assert_matches(samples, qm.analyze(protocol, **rates), eps)
 
 
+@pytest.mark.parametrize("name", ["17", "bravyi-haah-20-to-4"])
+def test_the_recycled_form_has_each_rate_on_its_own_site(name):
+    protocol, rates = qm.get_protocol(name), {"site_errors": {0: 0.3, 3: 0.2, 9: 0.25, 18: 0.0}}
+    samples = samples_of(ticit_counts(protocol, 0.03, 20_000, "recycled", **rates))
+    assert_matches(samples, qm.analyze(protocol, **rates), 0.03)
+
+
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("name", WIDE)
 def test_wide_protocols_are_ideal_without_noise(name, form):

@@ -1,6 +1,6 @@
 """Sampling and counting at a fixed fault weight, for errors too rare to be met at a fixed ε.
 
-It takes protocols of normal checks, whose faults only flip check bits and outputs.
+It takes rotation lists and protocols of normal checks, whose faults only flip checks and outputs.
 """
 
 import math
@@ -37,6 +37,15 @@ def circuit_flips(protocol):
         else:
             assert item.name in ("x", "y", "z", "barrier"), item.name
     return flips[: -protocol.num_outputs], flips[-protocol.num_outputs :]
+
+
+def rotation_flips(protocol):
+    """The same for a rotation list, where a fault flips the wires of its rotation."""
+    flips = [0] * (1 + max(map(max, protocol.rotations)))
+    for site, wires in enumerate(protocol.rotations):
+        for wire in wires:
+            flips[wire] |= 1 << site
+    return flips[protocol.num_outputs :], flips[: protocol.num_outputs]
 
 
 def _hashed(masks, sites, rng):

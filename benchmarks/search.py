@@ -1,12 +1,16 @@
 """Runs the catalogue's searches, and checks their winners: python benchmarks/search.py STEP.
 
-codes    finds short normal codes, and prints the table of catalogue/_searched_codes.py
-grids    finds the best grid of those codes for each order and budget: catalogue/_winners.py
-table    prints the winners' figures
-confirm  holds each winner's analysis against two kinds of sampling
-count    counts every lightest fault of the winners up to order 6, on their circuits
+codes      finds short normal codes, and prints the table of catalogue/_searched_codes.py
+grids      finds the best grid of those codes for each order and budget: catalogue/_winners.py
+punctures  finds the punctures of the Reed–Muller codes: catalogue/_factories.py
+recipes    finds the moves of each record, or of those named: catalogue/_records.py
+records    prints the table of docs/records.md
+verify     counts the lightest faults of the named rotation lists, apart from analyze
+table      prints the grids' figures
+confirm    holds each grid's analysis against two kinds of sampling
+count      counts every lightest fault of the grids up to order 6, on their circuits
 
-Every step is seeded. The first two fail if the package holds anything but what they find.
+Every step is seeded. The first four fail if the package holds anything but what they find.
 """
 
 import argparse
@@ -14,11 +18,22 @@ import itertools
 import sys
 import warnings
 
-from fault_sets import circuit_flips, counted_prefactor, sampled_prefactor
+from fault_sets import circuit_flips, counted_prefactor, rotation_flips, sampled_prefactor
+from record_searches import SEARCHES
+from record_table import records
 
 import qiskit_magic as qm
 from qiskit_magic.algebra import to_ints
-from qiskit_magic.catalogue import SEARCHED_CODES, WINNERS, search_codes, search_grids
+from qiskit_magic.catalogue import (
+    NAMED,
+    PUNCTURES,
+    RECORDS,
+    SEARCHED_CODES,
+    WINNERS,
+    find_punctures,
+    search_codes,
+    search_grids,
+)
 
 
 def codes():
@@ -38,6 +53,41 @@ def grids():
         cost = grid.t_count / grid.rows / grid.columns
         print(f"{cell}: {grid},  # {cost:.2f} T per output", flush=True)
     return found == WINNERS
+
+
+def punctures():
+    found = {key: " ".join(map(str, find_punctures(*key))) for key in PUNCTURES}
+    print(*(f'{key}: "{points}",' for key, points in found.items()), sep="\n")
+    return found == {key: points.strip() for key, points in PUNCTURES.items()}
+
+
+def recipes(*names):
+    same = True
+    for name in names or SEARCHES:
+        print(f"{name}: {(recipe := SEARCHES[name]())}", flush=True)
+        same &= recipe == RECORDS[name][1]
+    return same
+
+
+def verify(*names):
+    """Every fault set up to the order, or up to weight 6. The count shares no code with analyze."""
+    agreed = True
+    families = ("reed-muller", "triorthogonal", "ccz")
+    for name in names or (n for n, e in NAMED.items() if n.startswith(families) and e.from_t):
+        p, order = qm.get_protocol(name), NAMED[name].order
+        flips = rotation_flips(p)
+        counts = [counted_prefactor(flips, p.t_count, w) for w in range(1, min(order, 6) + 1)]
+        if order <= 6:
+            r = qm.analyze(p)
+            agreed &= r.order == order and counts == [*[0] * (order - 1), r.prefactor]
+        else:  # too many sets to count, so a sample shows that some are harmful
+            mean, error = sampled_prefactor(
+                flips, p.t_count, order, size=3 * 10**7, batches=4, seed=1
+            )
+            agreed &= not any(counts) and mean > 0
+            print(f"{name}: about {mean:,.0f} ± {error:,.0f} of weight {order}")
+        print(f"{name}: counted {[round(count) for count in counts]}", flush=True)
+    return agreed
 
 
 def table():
@@ -93,9 +143,16 @@ def count():
 
 
 if __name__ == "__main__":
-    steps = {step.__name__: step for step in (codes, grids, table, confirm, count)}
+    steps = {
+        step.__name__: step
+        for step in (codes, grids, punctures, recipes, records, verify, table, confirm, count)
+    }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("step", choices=steps)
-    sys.exit(None if steps[parser.parse_args().step]() else "the package holds something else")
+    parser.add_argument("names", nargs="*", help="for recipes and verify: only these protocols")
+    arguments = parser.parse_args()
+    sys.exit(
+        None if steps[arguments.step](*arguments.names) else "the package holds something else"
+    )

@@ -14,6 +14,9 @@ from qiskit_magic.catalogue._grid_search import search_grids
 from qiskit_magic.catalogue._grids import Grid, Layer
 from qiskit_magic.catalogue._h_codes import bravyi_haah_protocol, multilevel_protocol
 from qiskit_magic.catalogue._names import CATALOGUE, NAMED, NAMES, get_protocol, list_protocols
+from qiskit_magic.catalogue._parents import Hermitian, Mixture, Recipe, Ring, Weighted
+from qiskit_magic.catalogue._record_search import annealed, batched, contracted
+from qiskit_magic.catalogue._records import RECORDS
 from qiskit_magic.catalogue._reed_muller import find_punctures, reed_muller_protocol
 from qiskit_magic.catalogue._searched_codes import SEARCHED_CODES
 from qiskit_magic.catalogue._theorems import low_cost_protocol, low_space_protocol
@@ -26,12 +29,21 @@ __all__ = [
     "NAMED",
     "NAMES",
     "PUNCTURES",
+    "RECORDS",
     "SEARCHED_CODES",
     "WINNERS",
     "Entry",
     "Grid",
+    "Hermitian",
     "Layer",
+    "Mixture",
+    "Recipe",
+    "Ring",
+    "Weighted",
+    "annealed",
+    "batched",
     "bravyi_haah_protocol",
+    "contracted",
     "find_punctures",
     "get_protocol",
     "list_protocols",

@@ -1,9 +1,10 @@
-"""The named rotation lists past the paper's: Reed–Muller codes and CCZ factories."""
+"""The named rotation lists past the paper's: Reed–Muller codes, CCZ factories and records."""
 
 from functools import partial
 
 from qiskit_magic.catalogue._ccz import shortened_two_ccz, synthillation, two_ccz
 from qiskit_magic.catalogue._entries import Entry
+from qiskit_magic.catalogue._records import RECORDS
 from qiskit_magic.catalogue._reed_muller import reed_muller_protocol
 
 PUNCTURES = {
@@ -39,9 +40,18 @@ def _synthillation(k: int) -> Entry:
     return Entry(name, 2, summary, partial(synthillation, k), state="CCZ", listed=k <= 3)
 
 
+def _record(name: str) -> Entry:
+    order, recipe = RECORDS[name]
+    family = type(recipe.parent).__name__.lower()
+    summary = f"order {order}, from a {family} parent"
+    state = "CCZ" if name.startswith("ccz") else "H"
+    return Entry(name, order, summary, recipe.build, state=state, listed=False)
+
+
 ENTRIES = [
     *(_reed_muller(*key) for key in PUNCTURES),
-    *map(_synthillation, (2, 3, 4, 8, 16)),
+    *map(_synthillation, (2, 3, 4, 8, 16, 33)),
     Entry("ccz-63-to-2", 3, "ccz-64-to-2 without one check", shortened_two_ccz, state="CCZ"),
     Entry("ccz-64-to-2", 4, "six quadratic outputs over RM(1,6)", two_ccz, state="CCZ"),
+    *map(_record, RECORDS),
 ]

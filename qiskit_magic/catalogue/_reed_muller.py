@@ -20,7 +20,7 @@ MAX_VARIABLES = 12
 MAX_SUMS = 3_000_000
 """The sums of columns that one test of the order may sort."""
 EFFORT = 400_000_000
-"""The sums that a search may sort for one order: some seconds. A test counts for at least 2,000."""
+"""The sums that a search may sort for one order: some seconds. A test counts as 20,000 or more."""
 
 
 def monomials(r: int, m: int) -> Matrix:
@@ -86,7 +86,7 @@ def find_punctures(r: int, m: int, count: int, order: int, seed: int = 0) -> lis
             after = keys ^ pivot * keys[point]
             if len(found) >= len(kept):
                 left = np.delete(after, [*found, point])
-                spent += max(2000, math.comb(len(left), order // 2))
+                spent += max(20_000, math.comb(len(left), order // 2))
                 if not _is_independent(left, order - 1):
                     continue
             rows[rows[:, point] == 1] ^= pivot

@@ -56,6 +56,23 @@ class SiteMatrix:
         groups = tuple(range(r.first_site, r.first_site + r.t_count) for r in routines)
         return cls((*inputs, *reversed(columns)), num_outputs, groups)
 
+    def fed_by(self, sources: Sequence["SiteMatrix"]) -> "SiteMatrix":
+        """The same, with its first sites each replaced by an output of the sources, in order.
+
+        The sources make T states. For a protocol of checks the first sites are the inputs, so
+        this is a rotation list followed by those checks. The sources' sites come first.
+        """
+        columns, used, first_row = list[tuple[int, ...]](), 0, self.num_rows
+        for source in sources:
+            k = source.num_outputs
+            for column in source.columns:
+                rows: set[int] = set()
+                for row in column:
+                    rows ^= set(self.columns[used + row]) if row < k else {first_row + row - k}
+                columns.append(tuple(sorted(rows)))
+            used, first_row = used + k, first_row + source.num_rows - k
+        return SiteMatrix((*columns, *self.columns[used:]), self.num_outputs)
+
     @functools.cached_property
     def num_rows(self) -> int:
         """The outputs and the checks."""

@@ -1,0 +1,63 @@
+"""The table of docs/records.md: our fewest T per state against the published."""
+
+import warnings
+
+import qiskit_magic as qm
+from qiskit_magic.catalogue import NAMED
+from qiskit_magic.protocols import as_layout
+
+CELLS = [
+    # order, wires, the published T per state, ours on that many wires in all, and recycled
+    (3, 50, 5.10, "triorthogonal-191-to-41", "triorthogonal-203-to-45"),
+    (3, 100, 4.09, "triorthogonal-325-to-85"),
+    (4, 50, 9.67, "triorthogonal-225-to-31"),
+    (4, 100, 5.27, "triorthogonal-427-to-81", "triorthogonal-430-to-82"),
+    (5, 50, 25.4, "triorthogonal-315-to-25"),
+    (5, 100, 25.4, "triorthogonal-747-to-69"),
+    (6, 50, 56.8, "triorthogonal-199-to-5", "triorthogonal-364-to-18"),
+    (6, 100, 20.6, "triorthogonal-824-to-48"),
+    (7, 50, 56.8, "golay-95-to-1", "grid-468-to-12"),
+    (7, 100, 20.6, "triorthogonal-824-to-48"),
+    (2, 10, 6.67, "ccz-20-to-3"),
+    (2, 50, 6.67, "ccz-98-to-16"),
+    (2, 100, 6.67, "ccz-200-to-33"),
+    (3, 19, 24.75, "ccz-63-to-2"),
+    (3, 50, 24.75, "ccz-280-to-12"),
+    (3, 100, 24.75, "ccz-628-to-28"),
+    (4, 20, 25, "ccz-64-to-2"),
+    (4, 50, 25, "ccz-280-to-12"),
+    (4, 100, 25, "ccz-628-to-28"),
+]
+
+
+def _error(value):
+    if not isinstance(value, qm.Estimate):
+        return f"{value:.1e}"
+    return f"{value.low:.1e} to {value.high:.1e}" if value.low else f"under {value.high:.1e}"
+
+
+def records():
+    warnings.filterwarnings("ignore", "at eps = .* this value is not known")  # shown as intervals
+    print("| state | order | wires | published | ours | | protocol | wires: all, recycled ", end="")
+    print("| error | cost |\n" + "|---" * 10 + "|")
+    fits = True
+    for order, budget, published, *names in CELLS:
+        for recycled, name in enumerate(names):
+            p = qm.get_protocol(name)
+            r, widths = qm.analyze(p), (as_layout(p).site_matrix.num_rows, p.recycled_qubits)
+            fits &= widths[recycled] <= budget and NAMED[name].order >= order
+            ours = round(p.t_count / p.num_states, 2)
+            verdict = "win" if ours < published else "tie" if ours == published else "**loss**"
+            state = "T" if p.target.name == "H" else p.target.name
+            cell = (
+                f"| | | {budget}, recycled | "
+                if recycled
+                else f"| {state} | {order} | {budget} | {published}"
+            )
+            print(
+                f"{cell} | {ours:.2f} | {'' if recycled else verdict} | `{name}` "
+                f"| {widths[0]}, {widths[1]} "
+                f"| {_error(r.marginal_error(1e-3))} | {r.cost(1e-3):.1f} |",
+                flush=True,
+            )
+    return fits

@@ -1,0 +1,126 @@
+"""The compiled loops of the search for records. Importing this costs Numba's start."""
+
+from typing import Any
+
+import numba
+import numpy as np
+
+
+@numba.njit(cache=True)
+def _slot(table: Any, key: Any) -> Any:
+    """Where a key is, or would go, in an open table of (syndrome, outputs) with 0 for empty."""
+    mask = len(table) - 1
+    slot = key & mask
+    while table[slot, 0] != 0 and table[slot, 0] != key:
+        slot = (slot + 1) & mask
+    return slot
+
+
+@numba.njit(cache=True)
+def _meet(keys: Any, size: int, table: Any, seen: Any, shift: Any, effect: Any, fill: bool) -> bool:
+    """Enter each set of up to ``size`` ≤ 3 columns in the table, or look it up after a shift.
+
+    ``keys`` has the hashes of the syndromes and the outputs, after three zeros that stand for no
+    column. ``seen`` is a bitmap that spares most look-ups. Returns whether a set met one that has
+    the same syndrome and other outputs.
+    """
+    syndromes, outputs, mask = keys[0], keys[1], 64 * len(seen) - 1
+    for a in range(len(syndromes) - 2 if size > 2 else 1):
+        for b in range(a + 1, len(syndromes) - 1 if size > 1 else 2):
+            first, flipped = shift ^ syndromes[a] ^ syndromes[b], effect ^ outputs[a] ^ outputs[b]
+            for c in range(b + 1, len(syndromes)):
+                key = first ^ syndromes[c]
+                bit = key >> 30 & mask
+                if fill:
+                    seen[bit >> 6] |= 1 << (bit & 63)
+                    slot = _slot(table, key | 1 << 62)
+                    table[slot, 0], table[slot, 1] = key | 1 << 62, flipped ^ outputs[c]
+                elif seen[bit >> 6] >> (bit & 63) & 1:
+                    slot = _slot(table, key | 1 << 62)
+                    if table[slot, 0] != 0 and table[slot, 1] != flipped ^ outputs[c]:
+                        return True
+    return False
+
+
+@numba.njit(cache=True)
+def first_safe(keys: Any, pairs: Any, order: int, bits: int) -> int:
+    """The first pair of columns that lies in no harmful fault of weight order + 1 or less, or −1.
+
+    The halves of such a fault meet in a table of 2^bits places.
+    """
+    table = np.zeros((1 << bits, 2), dtype=np.int64)
+    seen = np.zeros(max(1, 1 << bits >> 3), dtype=np.int64)
+    _meet(keys, (order - 1) // 2, table, seen, 0, 0, True)
+    for index in range(len(pairs)):
+        i, j = pairs[index, 0] + 3, pairs[index, 1] + 3
+        shift, effect = keys[0, i] ^ keys[0, j], keys[1, i] ^ keys[1, j]
+        for size in range(1, order // 2 + 1):
+            if _meet(keys, size, table, seen, shift, effect, False):
+                break
+        else:
+            return index
+    return -1
+
+
+@numba.njit(cache=True)
+def _light_faults(syndromes: Any, order: int, sums: Any) -> Any:
+    """How many undetected faults are lighter than the order, 3 or 4; and for each column, how many
+    of just that weight hold it. Both are exact if the first is 0."""
+    n = len(syndromes)
+    for a in range(n):
+        for b in range(a):
+            sums[syndromes[a] ^ syndromes[b]] += 1
+    through = np.zeros(n)
+    light = sums[0] + (syndromes == 0).sum()
+    for a in range(n):
+        if order == 3:
+            through[a] = sums[syndromes[a]]
+        else:
+            light += sums[syndromes[a]]
+            for b in range(a):
+                others = (sums[syndromes[a] ^ syndromes[b]] - 1) / 3
+                through[a] += others
+                through[b] += others
+    if len(sums) < n * n * 8:
+        sums[:] = 0
+    else:
+        for a in range(n):
+            for b in range(a):
+                sums[syndromes[a] ^ syndromes[b]] = 0
+    return light, through
+
+
+@numba.njit(cache=True)
+def anneal(rows: Any, points: Any, order: int, heat: float, steps: int, seed: int) -> bool:
+    """Move the punctures until no fault lighter than the order, 3 or 4, goes undetected.
+
+    Row i alone holds ``points[i]``; both arrays are changed in place. A step gives one puncture
+    back, and draws another by the light faults that it would add.
+    """
+    np.random.seed(seed)  # noqa: NPY002  (Numba's own generator)
+    k, (height, width) = len(points), rows.shape
+    sums = np.zeros(2 << height - k, dtype=np.int16)
+    for _ in range(steps):
+        i = np.random.randint(k)  # noqa: NPY002
+        left = np.ones(width, dtype=np.bool_)
+        left[points] = False
+        left[points[i]] = True
+        syndromes = rows[i].astype(np.int32)
+        for row in rows[k:]:
+            for j in range(width):
+                syndromes[j] = syndromes[j] << 1 | row[j]
+        syndromes = syndromes[left]
+        light, through = _light_faults(syndromes, order, sums)
+        scores = through - heat * np.random.gumbel(0.0, 1.0, len(through))  # noqa: NPY002
+        scores[syndromes == 0] = np.inf
+        done = light == 0 and through.min() == 0
+        points[i] = point = np.flatnonzero(left)[np.argmin(through if done else scores)]
+        if not rows[i, point]:
+            rows[i] ^= rows[k + np.argmax(rows[k:, point])]
+        for other in range(height):
+            if other != i and rows[other, point]:
+                for j in range(width):
+                    rows[other, j] ^= rows[i, j]
+        if done:
+            return True
+    return False

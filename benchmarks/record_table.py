@@ -8,25 +8,23 @@ from qiskit_magic.protocols import as_layout
 
 CELLS = [
     # order, wires, the published T per state, ours on that many wires in all, and recycled
-    (3, 50, 5.10, "triorthogonal-191-to-41", "triorthogonal-203-to-45"),
-    (3, 100, 4.09, "triorthogonal-325-to-85"),
-    (4, 50, 9.67, "triorthogonal-225-to-31"),
-    (4, 100, 5.27, "triorthogonal-427-to-81", "triorthogonal-430-to-82"),
-    (5, 50, 25.4, "triorthogonal-315-to-25"),
-    (5, 100, 25.4, "triorthogonal-747-to-69"),
-    (6, 50, 56.8, "triorthogonal-199-to-5", "triorthogonal-364-to-18"),
-    (6, 100, 20.6, "triorthogonal-824-to-48"),
-    (7, 50, 56.8, "golay-95-to-1", "grid-468-to-12"),
-    (7, 100, 20.6, "triorthogonal-824-to-48"),
-    (2, 10, 6.67, "ccz-20-to-3"),
-    (2, 50, 6.67, "ccz-98-to-16"),
-    (2, 100, 6.67, "ccz-200-to-33"),
-    (3, 19, 24.75, "ccz-63-to-2"),
-    (3, 50, 24.75, "ccz-280-to-12"),
-    (3, 100, 24.75, "ccz-628-to-28"),
-    (4, 20, 25, "ccz-64-to-2"),
-    (4, 50, 25, "ccz-280-to-12"),
-    (4, 100, 25, "ccz-628-to-28"),
+    (3, 50, "5.10", "triorthogonal-191-to-41", "triorthogonal-203-to-45"),
+    (3, 100, "4.09", "triorthogonal-325-to-85"),
+    (4, 50, "9.67", "triorthogonal-225-to-31"),
+    (4, 100, "5.27", "triorthogonal-427-to-81", "triorthogonal-430-to-82"),
+    (5, 50, "25.4", "triorthogonal-315-to-25"),
+    (5, 100, "25.4", "triorthogonal-747-to-69"),
+    (6, 50, "56.8", "triorthogonal-199-to-5", "triorthogonal-364-to-18"),
+    (6, 100, "20.6", "triorthogonal-824-to-48"),
+    (7, 50, "56.8", "golay-95-to-1", "grid-468-to-12"),
+    (7, 100, "20.6", "triorthogonal-824-to-48"),
+    (2, 10, "6.67", "ccz-20-to-3"),
+    (3, 19, "24.75", "ccz-63-to-2"),
+    (3, 50, "24.75", "ccz-280-to-12"),
+    (3, 100, "24.75", "ccz-628-to-28"),
+    (4, 20, "25.0", "ccz-64-to-2"),
+    (4, 50, "25.0", "ccz-280-to-12"),
+    (4, 100, "25.0", "ccz-628-to-28"),
 ]
 
 
@@ -47,7 +45,8 @@ def records():
             r, widths = qm.analyze(p), (as_layout(p).site_matrix.num_rows, p.recycled_qubits)
             fits &= widths[recycled] <= budget and NAMED[name].order >= order
             ours = round(p.t_count / p.num_states, 2)
-            verdict = "win" if ours < published else "tie" if ours == published else "**loss**"
+            theirs = float(published)
+            verdict = "win" if ours < theirs else "tie" if ours == theirs else "**loss**"
             state = "T" if p.target.name == "H" else p.target.name
             cell = (
                 f"| | | {budget}, recycled | "

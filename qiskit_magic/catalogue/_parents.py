@@ -156,7 +156,7 @@ def moved(rows: Matrix, k: int, columns: list[int]) -> Matrix:
     """The rows after one move. The first k are outputs, and a puncture adds the next."""
     held = np.bitwise_xor.reduce(rows[:, columns], axis=1)
     pivot = k + int(np.flatnonzero(held[k:])[0])
-    others = np.delete(rows ^ held[:, None] * rows[pivot], pivot, axis=0)
+    others: Matrix = np.delete(rows ^ held[:, None] * rows[pivot], pivot, axis=0)
     return others if len(columns) > 1 else np.insert(others, k, rows[pivot], axis=0)
 
 

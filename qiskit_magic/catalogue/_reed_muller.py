@@ -28,7 +28,7 @@ def monomials(r: int, m: int) -> Matrix:
     points = np.arange(1 << m)
     sets = (s for size in range(r + 1) for s in itertools.combinations(range(m), size))
     masks = np.array([sum(1 << i for i in s) for s in sets])[:, None]
-    return ((points & masks) == masks).astype(np.uint8)
+    return np.asarray((points & masks) == masks, dtype=np.uint8)
 
 
 def punctured(rows: Matrix, points: Sequence[int]) -> Matrix:

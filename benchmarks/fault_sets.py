@@ -111,3 +111,20 @@ def counted_prefactor(flips, sites, weight):
         pairs.append(sum(_matches(chunk, right) for chunk in chunks))
         del halves, half, left, right, chunks
     return (pairs[0] - pairs[1]) / math.comb(weight, weight // 2)
+
+
+def has_order_seven(flips, sites):
+    """Whether no set of up to six faults is harmful, and some set of seven that holds site 0 is.
+
+    Two halves make a harmful set if they agree in the checks, and not in the outputs too.
+    """
+    rng = np.random.default_rng(0)
+    checks, found = _hashed(flips[0], sites, rng), []
+    for keys in (checks, checks ^ _hashed(flips[1], sites, rng)):
+        halves = np.concatenate([_subset_keys(keys[1:], size) for size in range(4)])
+        light = np.concatenate([halves, *(_subset_keys(keys[1:], n) ^ keys[0] for n in range(3))])
+        light.sort()
+        np.minimum(halves, halves ^ keys[0], out=halves)  # joins those that differ by site 0
+        halves.sort()
+        found.append([np.count_nonzero(x[1:] == x[:-1]) for x in (light, halves)])
+    return found[0][0] == found[1][0] and found[0][1] > found[1][1]

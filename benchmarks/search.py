@@ -18,7 +18,13 @@ import itertools
 import sys
 import warnings
 
-from fault_sets import circuit_flips, counted_prefactor, rotation_flips, sampled_prefactor
+from fault_sets import (
+    circuit_flips,
+    counted_prefactor,
+    has_order_seven,
+    rotation_flips,
+    sampled_prefactor,
+)
 from record_searches import SEARCHES
 from record_table import records
 
@@ -76,17 +82,14 @@ def verify(*names):
     for name in names or (n for n, e in NAMED.items() if n.startswith(families) and e.from_t):
         p, order = qm.get_protocol(name), NAMED[name].order
         flips = rotation_flips(p)
-        counts = [counted_prefactor(flips, p.t_count, w) for w in range(1, min(order, 6) + 1)]
-        if order <= 6:
-            r = qm.analyze(p)
-            agreed &= r.order == order and counts == [*[0] * (order - 1), r.prefactor]
-        else:  # too many sets to count, so a sample shows that some are harmful
-            mean, error = sampled_prefactor(
-                flips, p.t_count, order, size=3 * 10**7, batches=4, seed=1
-            )
-            agreed &= not any(counts) and mean > 0
-            print(f"{name}: about {mean:,.0f} ± {error:,.0f} of weight {order}")
-        print(f"{name}: counted {[round(count) for count in counts]}", flush=True)
+        if order == 7:  # too many sets to count
+            agreed &= (holds := has_order_seven(flips, p.t_count))
+            print(f"{name}: order 7 is {holds}", flush=True)
+            continue
+        counts = [round(counted_prefactor(flips, p.t_count, w)) for w in range(1, order + 1)]
+        r = qm.analyze(p)
+        agreed &= r.order == order and counts == [*[0] * (order - 1), r.prefactor]
+        print(f"{name}: counted {counts}, analysed {r.prefactor}", flush=True)
     return agreed
 
 

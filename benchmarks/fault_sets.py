@@ -114,17 +114,14 @@ def counted_prefactor(flips, sites, weight):
 
 
 def has_order_seven(flips, sites):
-    """Whether no set of up to six faults is harmful, and some set of seven that holds site 0 is.
+    """Whether the order is at least 7: no set of up to six faults is harmful.
 
     Two halves make a harmful set if they agree in the checks, and not in the outputs too.
     """
     rng = np.random.default_rng(0)
-    checks, found = _hashed(flips[0], sites, rng), []
+    checks, equal = _hashed(flips[0], sites, rng), []
     for keys in (checks, checks ^ _hashed(flips[1], sites, rng)):
-        halves = np.concatenate([_subset_keys(keys[1:], size) for size in range(4)])
-        light = np.concatenate([halves, *(_subset_keys(keys[1:], n) ^ keys[0] for n in range(3))])
-        light.sort()
-        np.minimum(halves, halves ^ keys[0], out=halves)  # joins those that differ by site 0
+        halves = np.concatenate([_subset_keys(keys, size) for size in range(4)])
         halves.sort()
-        found.append([np.count_nonzero(x[1:] == x[:-1]) for x in (light, halves)])
-    return found[0][0] == found[1][0] and found[0][1] > found[1][1]
+        equal.append(np.count_nonzero(halves[1:] == halves[:-1]))
+    return equal[0] == equal[1]

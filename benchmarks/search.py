@@ -84,7 +84,7 @@ def verify(*names):
         flips = rotation_flips(p)
         if order == 7:  # too many sets to count
             agreed &= (holds := has_order_seven(flips, p.t_count))
-            print(f"{name}: order 7 is {holds}", flush=True)
+            print(f"{name}: order at least 7: {holds}", flush=True)
             continue
         counts = [round(counted_prefactor(flips, p.t_count, w)) for w in range(1, order + 1)]
         r = qm.analyze(p)

@@ -53,7 +53,7 @@ def reading():
 
 
 def acceptances(eps=1e-4):
-    """Sampled acceptance beside the chance of no fault, which docs/families.md tabulates."""
+    """Sampled acceptance beside the chance of no fault."""
     for p in qm.low_space_protocol(9), qm.low_cost_protocol(5, 11), qm.low_cost_protocol(7, 11):
         samples = qm.sample(p, eps, shots=100_000, seed=0)
         sampled, clean = samples.accepted / samples.shots, (1 - eps) ** p.t_count

@@ -19,13 +19,13 @@ def main(docs: Path) -> None:
         "images/rotations.png": plot_protocol(qm.get_protocol("15")),
         "images/outer-code.png": plot_protocol(qm.get_protocol("petersen")),
         "images/circuit.png": plot_circuit(qm.get_protocol("7")),
-        "surface-factory.png": plot_factory(Factory([level], physical_error=1e-3)),
+        "images/surface-factory.png": plot_factory(Factory([level], physical_error=1e-3)),
     }
     (docs / "images").mkdir(parents=True, exist_ok=True)
     for name, figure in figures.items():
         save_figure(figure, docs / name)
     command = [sys.executable, "-m", "qiskit_magic", "reproduce", "--plot"]
-    subprocess.run([*command, docs / "paper-figure.png"], check=True)
+    subprocess.run([*command, docs / "images/paper-figure.png"], check=True)
 
 
 if __name__ == "__main__":

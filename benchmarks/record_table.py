@@ -1,4 +1,4 @@
-"""The table of docs/records.md: our fewest T per state against the published."""
+"""The manual's table of records: our fewest T per state against the published."""
 
 import warnings
 

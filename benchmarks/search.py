@@ -4,7 +4,7 @@ codes      finds short normal codes, and prints the table of catalogue/_searched
 grids      finds the best grid of those codes for each order and budget: catalogue/_winners.py
 punctures  finds the punctures of the Reed–Muller codes: catalogue/_factories.py
 recipes    finds the moves of each record, or of those named: catalogue/_records.py
-records    prints the table of docs/records.md
+records    prints the manual's table of records
 verify     counts the lightest faults of the named rotation lists, apart from analyze
 table      prints the grids' figures
 confirm    holds each grid's analysis against two kinds of sampling

@@ -1,4 +1,4 @@
-"""The figures of docs/simulation.md and docs/noise.md.
+"""The speed and the coverage of `simulate`.
 
     python benchmarks/simulate.py [speed] [catalogue] [coverage] [cliffords]
 

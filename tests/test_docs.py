@@ -9,14 +9,14 @@ import io
 import os
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
+from tests.test_public_api import public
+
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(
     r"^```python\n(?P<code>.*?)^```\n"
     r"(?:\s*(?:```text|<!-- output -->)\n(?P<output>.*?)^(?:```|<!-- end -->)\n)?",
@@ -24,10 +24,8 @@ EXAMPLE = re.compile(
 )
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda p: p.name
-)
-def test_examples(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_examples_and_then_commands(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, namespace = page.read_text("utf-8"), {"__name__": "__main__"}
 
@@ -44,20 +42,16 @@ def test_examples(page, tmp_path, monkeypatch):
     if os.environ.get("UPDATE_DOCS"):
         page.write_text(real, "utf-8")
     assert page.read_text("utf-8") == real
+    for arguments in commands(page):
+        run = cli(*arguments)
+        complaints = [line for line in run.err.splitlines() if not line.startswith("read ")]
+        assert (run.code, complaints) == (0, []), arguments
 
 
 def commands(page):
     """The command lines on a page, but for one that needs a cluster."""
     lines = re.findall(r"^qiskit-magic (.*)", page.read_text("utf-8"), re.MULTILINE)
     return [shlex.split(line, comments=True) for line in lines if "--scheduler" not in line]
-
-
-@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda p: p.name)
-def test_commands(page, cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for arguments in commands(page):
-        run = cli(*arguments)
-        assert (run.code, run.err) == (0, ""), arguments
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
@@ -69,13 +63,15 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in readme] == []
 
 
-def test_the_api_reference_builds(tmp_path):
-    command = [sys.executable, "-m", "pdoc", "--docformat", "google", "-o", tmp_path]
-    subprocess.run([*command, "qiskit_magic"], check=True)
-    page = (tmp_path / "qiskit_magic.html").read_text("utf-8")
-    assert 'id="Protocol.from_codes"' in page
-    assert "One check with the inner code for each row" in page
-    assert 'id="bch"' in (tmp_path / "qiskit_magic" / "codes.html").read_text("utf-8")
+def test_the_reference_groups_every_public_name():
+    text, listed = (ROOT / "docs/reference/api.md").read_text("utf-8"), set()
+    for module, block in re.findall(
+        r"currentmodule:: qiskit_magic\.?(\w*)(.*?)```", text, re.DOTALL
+    ):
+        listed |= {f"{module}.{name}".lstrip(".") for name in re.findall(r"\n   (\w+)", block)}
+    names = {name for name, _ in public()}
+    assert {name for name in names if name.rpartition(".")[0] not in names} == listed

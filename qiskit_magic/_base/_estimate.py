@@ -14,6 +14,8 @@ class Estimate(float):
     bound and prints as "< x". With no data at all it is NaN, with the interval from 0 to 1.
     Arithmetic on an estimate gives a plain float.
 
+    Intervals are 95%, or proven. Test `is_upper_bound` before doing arithmetic.
+
     >>> print(binomial(25, 1000))
     0.025 (0.0162 to 0.0367)
     >>> print(binomial(0, 1000))

@@ -37,6 +37,9 @@ def noise_model(
     A T gate turns a further π about its own axis with probability ``eps``. The model lists the
     gates of our circuits as its basis, so ``transpile`` keeps the sites at every level.
 
+    It never sees the circuit, so unmarked T gates stay perfect without a warning: see `mark_sites`.
+    A blocks circuit keeps its noise when transpiled for Aer, unless its inputs have four qubits.
+
     Args:
         eps: The fault probability of each T gate and each input |H⟩ state.
         state_error: The error of an input state other than |H⟩. By default ``eps``. An input

@@ -106,6 +106,22 @@ def simulate(
     All the kinds of noise that are given act together. The final readout is ideal, so the
     output error is that of the state, unless ``circuit`` has a readout of its own.
 
+    ``clifford_error`` leaves one-qubit gates, resets and idle qubits perfect. Aer's
+    ``depolarizing_error(λ, 2)`` is 15λ/16 of it. A ``t_error`` that does not commute with Y makes
+    the forms differ, and the encoded one is then the default.
+
+    With ``backend_noise``, a labelled gate takes the model's error for its label, as in Aer. A gate
+    or a pair of qubits that the model lacks is refused. IBM's ``measure_2`` has the errors of
+    ``measure``. Idle qubits relax only in ``delay`` instructions, so schedule the circuit to
+    include that.
+
+    A ``circuit`` is first run without noise, to see that it accepts and gives the target, up to a
+    one-qubit Clifford for T states. It needs each of the protocol's sites between its barriers, and
+    a site keeps its rate on every pass of a loop. Branches and further measurements make it run by
+    shots.
+
+    Ctrl-C stops a run within seconds: a long Aer job runs in a second process, which is killed.
+
     Args:
         protocol: The protocol to run.
         eps: The fault probability of each T gate.

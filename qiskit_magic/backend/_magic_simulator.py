@@ -44,6 +44,15 @@ class MagicSimulator(BackendV2):
     Any other circuit goes to Aer, or is refused if it is too wide. Each result's
     ``metadata["engine"]`` is "blocks" or "aer", and for Aer ``metadata["reason"]`` says why.
 
+    Use it with ``run``, ``transpile`` or ``BackendSamplerV2``. IBM's and Aer's ``SamplerV2`` would
+    swap it for a copy without noise, and get an error. Blocks can be dropped, repeated and
+    reordered, and ``decompose("magic_*")`` opens them. An edited block goes to Aer.
+
+    Noise follows the sites' labels. ``transpile`` strips those inside instructions of your own, so
+    run such a circuit untranspiled. An input |H⟩ is known by its block or by the label of its
+    closing barrier, which OpenQASM drops. With hundreds of hyperbolic checks it slows to one
+    tableau a shot.
+
     Args:
         eps: The fault probability of each T gate.
         seed: The default for the run option ``seed_simulator``.

@@ -1,6 +1,6 @@
 """The rotation lists of fewest T per state that our searches find, as recipes.
 
-benchmarks/search.py finds them again, and docs/records.md compares them with the published ones.
+benchmarks/search.py finds them again, and compares them with the published ones.
 """
 
 from qiskit_magic.catalogue._parents import Hermitian, Mixture, Recipe, Ring, Weighted

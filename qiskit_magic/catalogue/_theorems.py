@@ -127,6 +127,9 @@ def low_cost_protocol(order: int, size: int, *, parallel: int = 1, seed: Any = 0
     girth 5 for d = 5, and else a grid of k^((d − 1)/2) outputs. Acceptance falls exponentially
     with the T count, so a large member needs very good inputs.
 
+    Where a random code is too large to verify, it is made so long that the chance of a lower order
+    is below 2e-9, and a warning says so. ``size`` can reach 48 at order 5, 46 at 7 and 18 at 9.
+
     Args:
         order: The order of error suppression.
         size: The most outputs that one check may measure.

@@ -31,6 +31,9 @@ def expander(
     and a distance linear in its length. Lemma 4.14 makes about d/(d − c) checks per output of it,
     all of even weight. Only the pattern in which every output is wrong violates none.
 
+    The checks are dense, so the inner code needs an even k near the number of outputs. The graph
+    has at most 5,000 bits.
+
     Args:
         num_outputs: The number of columns.
         violations: The distance that the classical code must have. Graphs are drawn until an

@@ -133,6 +133,8 @@ def biregular(row_weight: int, column_weight: int, girth: int, *, seed: Any = No
     Column weight 2 with a girth up to 12 has a closed form. Other graphs come from a random
     search on more and more outputs.
 
+    The search goes up to 5,000 outputs.
+
     >>> outer = biregular(5, 2, 10)
     >>> outer, outer.is_sensitive(4, 2)
     (<OuterCode, 30 checks on 75 outputs>, True)

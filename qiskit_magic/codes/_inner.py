@@ -126,6 +126,10 @@ class InnerCode:
     def encoder(self, *, low_depth: bool = False) -> QuantumCircuit:
         """A circuit on n qubits that encodes the first k. The others start in |0⟩.
 
+        It is H gates and then CX gates, from a seeded beam search over Gaussian eliminations. It
+        realises `logical_operators`, signs included, and is neither fault tolerant nor proven
+        shortest.
+
         Args:
             low_depth: Aim for few layers, not few gates. The depth is then O(n log n) (Section 6).
 

@@ -79,6 +79,9 @@ def injected_circuit(
     inputs act on parities, and are injected too. The outcomes go to the register ``inject``, so
     ``check`` and ``out`` mean what they do in `Protocol.circuit`.
 
+    Each injection adds a two-qubit gate and a measurement, which `clifford_floor` does not count.
+    The circuit needs ``if_else`` on a device, and OpenQASM 3 or QPY as a file.
+
     Args:
         protocol: Any protocol.
         form: "encoded", "compact" or "recycled".

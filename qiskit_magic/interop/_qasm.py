@@ -13,6 +13,8 @@ def to_qasm(circuit: QuantumCircuit | Protocol, *, version: int = 2) -> str:
 
     OpenQASM has no labels, so each noisy site is a gate of its own, named for its kind and index.
 
+    Sites that share a number are renumbered. A gate that is not what its label says needs QPY.
+
     Args:
         circuit: Any circuit. A protocol stands for its encoded form with readout.
         version: 2 or 3. A dynamic circuit needs 3.

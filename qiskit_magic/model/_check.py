@@ -18,6 +18,10 @@ class Check:
     the targets up in order. Logical qubits left over are fixed by extra stabilizers. A code
     with a mixed (p, q)-magic basis checks up to p outputs, on the logical qubits that get H.
 
+    To measure unlike stabilizers, the second state of a pair enters the code with its qubits
+    reordered, and with H on some if need be. That covers CCZ, Toffoli and CS; stabilizers that
+    differ by more are refused.
+
     Attributes:
         code: The inner code.
         targets: The states to check. Their number has the parity of ``code.k``.

@@ -1,4 +1,4 @@
-"""The protocol file. docs/file-formats.md describes it."""
+"""The protocol file. docs/reference/formats.md describes it."""
 
 import json
 from typing import Any

@@ -58,6 +58,9 @@ class Target:
         """The state RY(π/2^k)|0⟩, for k ≥ 3. For k = 2 that would be |H⟩.
 
         It is the +1 eigenstate of the reflection RY(π/2^(k−1))·Z, whose rotation is noisy.
+
+        No code protects that rotation, so half of its error reaches the pair at first order. Each k
+        therefore needs good rotations from the level above, and the ladder runs from T downward.
         """
         k = validate.integer("k", k, 3, MAX_LEVEL)
         turn = Op("ry", (0,), math.pi / 2**k)

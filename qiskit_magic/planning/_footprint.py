@@ -2,8 +2,12 @@
 
 Cliffords are tracked, so that each T gate and each measurement is one Pauli-product measurement,
 and these run one at a time. A copy of a round on w qubits has the 2w + ⌈√(8w)⌉ + 1 tiles of the
-fast block of arXiv:1808.02892, in which any such measurement takes one step. docs/estimators.md
-lists the assumptions.
+fast block of arXiv:1808.02892, in which any such measurement takes one step.
+
+All tiles have one distance. A run takes a step for each T gate and each measurement, and two to
+hand over each output. A later round waits for a whole accepted run of the one before at each T
+gate. Injection and moves take no further tiles, decoding no time, and there is no buffer against
+bad luck. The layout has not been simulated at the physical level.
 """
 
 import math

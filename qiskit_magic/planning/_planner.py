@@ -37,6 +37,11 @@ def plan(
 
     Rounds are concatenated as in arXiv:1703.07847, Section 4.1. `Plan` says how they are joined.
 
+    The family 3k + 8 → k is tried at every even k to 100, and then in steps of 4% to 1,020. A round
+    of over 1e20 T is left out, and so is making a CCZ gate from four T states, which costs four
+    times the T plan. Delivered states are correlated: the chance that any of N is wrong is at most
+    N times the error.
+
     Args:
         input_error: The fault probability of a noisy T gate.
         target_error: The most error per output. A plan that rests on an estimate must meet it at

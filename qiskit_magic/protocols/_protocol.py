@@ -114,6 +114,9 @@ class Protocol(Description):
         The first ``num_outputs`` wires are outputs and the rest are checks. The target and the
         Clifford correction are derived. Checks that are not deterministic are refused.
 
+        Outputs that no gate joins are separate states, and costs and errors are per state. Unlike
+        states count in equal sets: two CCZ and two T are two copies of T·CCZ.
+
         >>> columns = [[3], [0, 3], [1, 3], [2, 3], [0, 1, 3], [0, 2, 3], [1, 2, 3], [0, 1, 2, 3]]
         >>> Protocol.from_rotations(columns, 3).target
         <Target CCZ>
@@ -141,6 +144,10 @@ class Protocol(Description):
         commute once the Cliffords are moved past them, and each check must be certain without
         noise. The outputs come in the frame of `separated`. Printing the protocol shows what was
         taken for what.
+
+        A T gate is any one-qubit gate that takes one T, and wider gates count as Qiskit defines
+        them. The last T gates, which undo the outputs for a readout and which no check sees, are
+        taken as perfect.
 
         Args:
             circuit: It may have measurements in mid-circuit, resets, and a readout of its own.
@@ -194,6 +201,10 @@ class Protocol(Description):
         """The protocol as a circuit, with the outputs on qubits 0 … ``num_outputs`` − 1.
 
         A run is accepted when the register ``check`` is all zeros.
+
+        In the recycled form the checks are interleaved: sites keep their numbers but come in
+        another order, and a restart repeats the whole circuit. With a hyperbolic check, or past
+        4,096 sites, it is the compact form with one check at a time.
 
         Args:
             form: "encoded" is the paper's circuit. "compact" has the same T gates and

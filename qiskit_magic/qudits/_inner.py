@@ -67,7 +67,10 @@ class InnerCode:
 
     @classmethod
     def from_file(cls, p: int, path: StrPath, *, copies: int | None = None) -> "InnerCode":
-        """Read a text file with one row of S on each line. A ``#`` starts a comment."""
+        """Read a text file with one row of S on each line. A ``#`` starts a comment.
+
+        A row is a run of digits, or numbers between −p and p with spaces or commas between them.
+        """
         p = odd_prime(p)
         data = read_limited(path, MAX_FILE_BYTES)
         try:

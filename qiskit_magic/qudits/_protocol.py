@@ -100,7 +100,7 @@ class Protocol(Reportable):
     def circuit(
         self, *, readout: bool = True, faults: Mapping[int, int] | None = None
     ) -> "cirq.Circuit":
-        """The protocol on ``cirq.LineQid``s: the outputs first, and the control last.
+        """The protocol on ``cirq.LineQid`` qudits: the outputs first, and the control last.
 
         A run is accepted when the keys ``check_0``, ``check_1``, … read all zeros. Each noisy T
         has two tags: "noisy_t", and its site from 0 to ``t_count`` − 1. The inputs come first,

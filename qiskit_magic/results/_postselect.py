@@ -22,6 +22,9 @@ _ELSEWHERE = "these results are from another circuit"
 def postselect(result: Any, source: Protocol | QuantumCircuit | None = None) -> Samples:
     """Count the runs whose ``check`` is all zeros, and those of them whose ``out`` is not.
 
+    A plain dictionary has no register names, so without ``source`` a key of two parts is read as
+    "out check". Counts are refused if the circuit has bits outside its registers, or out of order.
+
     Args:
         result: The results of one circuit with readout: a dictionary of counts, a backend's
             ``Result``, or a Sampler's ``PrimitiveResult`` or ``PubResult``.

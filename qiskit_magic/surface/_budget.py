@@ -135,6 +135,9 @@ def budget(
     Each rotation takes the T gates of Qiskit's Ross–Selinger synthesis. The failure is split evenly
     among T states, CCZ states and the rotations' precision, as far as the algorithm has those.
 
+    Pass a circuit in preference to its file: OpenQASM expands multi-controlled gates, which then
+    cost more.
+
     Args:
         circuit: A circuit, the path of an OpenQASM or QPY file, or counts such as
             ``{"t": 10**6, "toffoli": 10**8, "rotations": 500}``.

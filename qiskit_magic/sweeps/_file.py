@@ -1,4 +1,4 @@
-"""The sweep file: CSV that only ever grows, by one line a chunk. docs/sweeps.md describes it."""
+"""The sweep file: CSV that only ever grows, by one line a chunk. See docs/reference/formats.md."""
 
 import contextlib
 import os

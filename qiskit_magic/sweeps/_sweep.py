@@ -43,6 +43,15 @@ def sweep(
     A point's counts follow from the seed and the point alone: not from the workers, the other
     points, or any interruption.
 
+    Given the ``path`` again, only missing chunks run, and a torn last line is cut off. More shots
+    or points are added, and another seed adds independent runs. Chunks of a dead worker run again.
+    A file that is damaged, or that another sweep has open, is refused and left alone; on Windows
+    the second is not seen. Local workers end with their sweep, and a script needs no ``__main__``
+    guard.
+
+    ``state_error`` and ``rotation_error`` apply to those protocols that have such sites. A rotation
+    list has no inputs.
+
     Args:
         protocols: One protocol or several.
         eps: One fault probability of the T gates, or several.

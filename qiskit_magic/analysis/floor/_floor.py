@@ -112,6 +112,9 @@ def clifford_floor(protocol: Protocol, *, form: str = "encoded") -> CliffordFloo
     The paper takes Cliffords to be perfect (arXiv:1703.07847, Section 1). Here one of the 15
     Paulis follows a two-qubit gate with probability p, as in `simulate`, and the readout is ideal.
 
+    One-qubit gates, resets and idle qubits are perfect, and any two qubits can interact. First
+    order is good while p times the number of gates is well below 1.
+
     Args:
         protocol: Any protocol.
         form: The circuit form. "blocks" has the gates of "encoded".

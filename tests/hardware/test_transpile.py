@@ -13,7 +13,7 @@ from qiskit_ibm_runtime import SamplerV2, fake_provider
 import qiskit_magic as qm
 from qiskit_magic.hardware._device import two_qubit_gates
 from qiskit_magic.hardware._placement import SketchBuilder, placed
-from qiskit_magic.synthesis import _parity, _parity_search
+from qiskit_magic.synthesis import INPUT_MARK, _parity, _parity_search
 from qiskit_magic.synthesis._sites import labelled_sites
 from tests.oracle import accepted_outcomes, random_protocol
 
@@ -68,7 +68,7 @@ def outcomes_with_kicks(circuit, num_outputs, kicks):
         wires = [order.index(qubit) for qubit in qubits]
         if item.name != "barrier":
             small.append(item.operation, wires, item.clbits)
-        elif item.label:
+        elif item.label not in (None, INPUT_MARK):
             small.rz(kicks[int(item.label.removeprefix("site_"))], wires)
     return accepted_outcomes(small, num_outputs)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qiskit_magic.algebra import Matrix, from_ints, ones, to_ints
 from qiskit_magic.model import Layout
-from qiskit_magic.synthesis import least_width, narrow_order
+from qiskit_magic.synthesis import least_width, narrow_order, short_rows
 
 MAX_RECYCLED_SITES = 4096
 """Past this there is no search, and the recycled form is the compact one."""
@@ -77,7 +77,7 @@ def recycling(layout: Layout) -> Recycling | None:
 
 def _recycling(matrix: Matrix, k: int, order: list[int], mix: bool) -> Recycling:
     count = len(order)
-    rows, mixing = _short_rows(to_ints(matrix[:, order]), k, mix)
+    rows, mixing = short_rows(to_ints(matrix[:, order]), k, mix)
     # A wire in no rotation comes last if it is an output, and first if it is a check.
     first = [_start(row) if row else count if w < k else -1 for w, row in enumerate(rows)]
     last = [count] * k + [row.bit_length() - 1 for row in rows[k:]]
@@ -105,32 +105,3 @@ def _recycling(matrix: Matrix, k: int, order: list[int], mix: bool) -> Recycling
 
 def _start(row: int) -> int:
     return next(iter(ones(row & -row)))
-
-
-def _short_rows(rows: list[int], k: int, mix: bool) -> tuple[list[int], list[int]]:
-    """Rows with different starts, the checks with different ends too, and the outputs' mixing."""
-    starts: dict[int, tuple[int, int]] = {}
-
-    def delayed(row: int, outputs: int) -> tuple[int, int]:
-        while row & -row in starts:
-            other, held = starts[row & -row]
-            row, outputs = row ^ other, outputs ^ held
-        return row, outputs
-
-    for check in rows[k:]:
-        if row := delayed(check, 0)[0]:
-            starts[row & -row] = row, 0
-    ends: dict[int, int] = {}
-    for start in sorted(starts, reverse=True):  # adding a row that starts later keeps the start
-        row = starts[start][0]
-        while row.bit_length() in ends:
-            row ^= ends[row.bit_length()]
-        ends[row.bit_length()], starts[start] = row, (row, 0)
-    checks = [0] * (len(rows) - k - len(ends)) + [ends[end] for end in sorted(ends)]
-    outputs = []
-    for index in range(k):
-        row, mixed = delayed(rows[index], 1 << index)
-        outputs.append((row, mixed))
-        if mix and row:
-            starts[row & -row] = row, mixed
-    return [row for row, _ in outputs] + checks, [mixed for _, mixed in outputs]

@@ -95,9 +95,11 @@ def _draw_patches(ax: Axes, factory: Factory, index: int) -> None:
 
     level, length = factory.levels[index], 0
     dx, source = level.dx, factory.cultivation if index == 0 else None
-    for place in range(len(_row(level))):
+    row = len(_row(level))
+    for place in range(row):
+        label = str(place) * (place % (1 if row <= 14 else row // 6) == 0)
         wide = place < level.protocol.num_outputs
-        patch("output" if wide else "check", length, 0, dx if wide else level.dz, dx, str(place))
+        patch("output" if wide else "check", length, 0, dx if wide else level.dz, dx, label)
         length += dx if wide else level.dz
     count = (factory.patches or 0) // level.strips if source else 0
     size = source.distance if source else 0

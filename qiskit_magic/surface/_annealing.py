@@ -16,7 +16,6 @@ from qiskit_magic.surface._faults import (
     STEP,
     STORAGE,
     evaluate,
-    is_lone,
     timing,
 )
 
@@ -140,7 +139,8 @@ def _pack(
                         break
             left, right = min(left, places[wire]), max(right, places[wire])
         span = (2 << right) - (1 << left) if feed == INJECTED else 0
-        needs = 0 if feed == INJECTED and table[ANGLE, j] != 2 and is_lone(column, outputs) else 1
+        lone = column & (column - 1) == 0 and column >> outputs != 0
+        needs = 0 if feed == INJECTED and table[ANGLE, j] != 2 and lone else 1
         if not fits or busy + needs > strips or span & (twice if strips == 2 else once):
             if not (busy or once):
                 return False

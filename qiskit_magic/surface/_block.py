@@ -9,8 +9,8 @@ from qiskit_magic._base import MagicError, SizeLimitError
 from qiskit_magic.algebra import Matrix, independent_rows, ones, to_ints
 from qiskit_magic.protocols import Protocol, as_layout
 
-MAX_WIRES = 62
-MAX_ROTATIONS = 512
+MAX_WIRES = 512
+MAX_ROTATIONS = 2048
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,13 @@ class Block:
     def gates(self) -> list[tuple[int, ...]]:
         """The wires of each T, CS and CCZ that the rotations multiply to, up to a Clifford."""
         rows = self.rows
-        triples = itertools.combinations_with_replacement(range(self.wires), 3)
+        pairs = itertools.combinations_with_replacement(range(self.wires), 2)
         odd = {
             tuple(sorted({a, b, c}))
-            for a, b, c in triples
-            if (rows[a] & rows[b] & rows[c]).bit_count() % 2
+            for a, b in pairs
+            if (both := rows[a] & rows[b])
+            for c in range(b, self.wires)
+            if (both & rows[c]).bit_count() % 2
         }
         return sorted(odd)
 
@@ -106,6 +108,6 @@ def _site_matrix(protocol: Protocol) -> Matrix:
 
 def _too_large(name: str, size: str) -> str:
     return (
-        f"{name} has {size}, and a level holds at most {MAX_ROTATIONS} rotations on "
+        f"{name} has {size}, and a level holds at most {MAX_ROTATIONS:,} rotations on "
         f"{MAX_WIRES} wires; use a smaller protocol, or two levels"
     )

@@ -8,7 +8,7 @@ from qiskit_magic.catalogue import get_protocol, list_protocols
 from qiskit_magic.protocols import Protocol
 from qiskit_magic.surface._block import block_of
 from qiskit_magic.surface._points import Option
-from qiskit_magic.surface._scheduler import best_schedule, plain, rows_of, signature
+from qiskit_magic.surface._scheduler import best_schedule, is_annealed, plain, rows_of, signature
 
 MAX_T_COUNT = 64
 MAX_PLACES = 10
@@ -29,6 +29,11 @@ def candidates(protocols: object, built_in: bool) -> list[Protocol]:
             raise MagicError(
                 f"{protocol.name} does not make separate T or CCZ states; leave it out, or cost "
                 "it with Factory"
+            )
+        if not is_annealed(block):
+            raise MagicError(
+                f"{protocol.name} has {len(block.columns)} rotations on {block.wires} wires, too "
+                "many for the search; leave it out, or cost it with Factory"
             )
         if plain(block).live > MAX_OWN_LIVE:
             raise MagicError(

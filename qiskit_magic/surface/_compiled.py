@@ -1,4 +1,7 @@
-"""What the compiled loops share. A set of wires or places is the bits of one integer."""
+"""What the compiled loops share. A set of wires or places is the bits of one integer.
+
+Past `WORD` wires it takes several integers, which the evaluation reads and the searches do not.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -10,6 +13,13 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 F = TypeVar("F", bound=Callable[..., Any])
+
+WORD = 62
+
+
+def in_words(mask: int, wires: int) -> list[int]:
+    """A set of some of so many wires, in `WORD` bits an integer."""
+    return [mask >> start & (1 << WORD) - 1 for start in range(0, wires, WORD)]
 
 
 def compiled(function: F) -> F:
@@ -28,6 +38,22 @@ _POSITIONS[[2**position % 67 for position in range(63)]] = range(63)
 def lowest(mask: int) -> int:
     """The position of the lowest set bit. Powers of two differ modulo 67."""
     return int(_POSITIONS[(mask & -mask) % 67])
+
+
+@compiled
+def listed(words: Ints, wires: int) -> tuple[Ints, Ints]:
+    """The wires of all columns in one list, and where each column's begin."""
+    count = words.shape[1]
+    members, starts, size = np.empty(count * wires, np.int64), np.zeros(count + 1, np.int64), 0
+    for j in range(count):
+        for word in range(len(words)):
+            rest = words[word, j]
+            while rest:
+                members[size] = WORD * word + lowest(rest)
+                size += 1
+                rest &= rest - 1
+        starts[j + 1] = size
+    return members, starts
 
 
 @compiled

@@ -161,8 +161,7 @@ class Factory(Reportable):
     @property
     def notes(self) -> tuple[str, ...]:
         """Where this factory goes past what has been published or checked."""
-        stages = [run.stage for run in self._runs]
-        return (*_notes.caveats(self._noise, self._source, stages), *self._remarks)
+        return (*_notes.caveats(self._noise, self._source, self._runs), *self._remarks)
 
     @property
     def name(self) -> str:

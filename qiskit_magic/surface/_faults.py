@@ -8,14 +8,15 @@ import math
 
 import numpy as np
 
-from qiskit_magic.surface._compiled import Floats, Ints, compiled, lowest
-from qiskit_magic.surface._syndrome import propagate
+from qiskit_magic.surface._compiled import Floats, Ints, compiled, listed
+from qiskit_magic.surface._syndrome import NONE, propagate
 
 INJECTED, DISTILLED, CULTIVATED = range(3)
 """The feeds: where a level's T states come from."""
 
-COLUMN, ANGLE, STEP, RIGHT = range(4)
-"""The rows of a table of rotations. RIGHT is 1 for a state that enters at the right end."""
+ANGLE, STEP, RIGHT, COLUMN = range(4)
+"""The rows of a table of rotations. RIGHT is 1 for a state that enters at the right end. Any rows
+after COLUMN are its further words."""
 
 DX, DZ, DM, PX, PZ, PM, PERIOD, STATE, ENTRY, STRIP = range(10)
 """A setting: the distances and their error rates, the cycles of a step, a T state's own error,
@@ -39,8 +40,8 @@ def evaluate(
 ) -> tuple[float, float, float]:
     """The acceptance, the error of the watched outputs, and the largest rate of one fault.
 
-    ``groups`` has the wires of each output's state. With no ``spreads``, half of the X faults on
-    outputs count as Z and the others are left out, which is close enough to rank schedules.
+    With no ``spreads``, half of the X faults on outputs count as Z and the others are left out,
+    which is close enough to rank schedules.
     """
     dx, dz, dm = setting[DX], setting[DZ], setting[DM]
     px, pz, pm, period = setting[PX], setting[PZ], setting[PM], setting[PERIOD]
@@ -48,20 +49,16 @@ def evaluate(
     surgery, storage = 1.0 * (cause >= SURGERY), 1.0 * (cause >= STORAGE)
     rates, wire_rates = np.zeros(count), np.zeros(wires)
     first, last = np.zeros(wires, np.int64), np.zeros(wires, np.int64)
-    row, seen, worst = 0, 0, 0.0
+    members, starts = listed(table[COLUMN:], wires)
+    row, worst = 0, 0.0
     for wire in range(wires):
-        row = max(row, places[wire] + 1)
+        row, first[wire] = max(row, places[wire] + 1), count
     for j in range(count):
-        column = rest = table[COLUMN, j]
         left, right = row, 0
-        while rest:
-            wire = lowest(rest)
-            rest &= rest - 1
+        for at in range(starts[j], starts[j + 1]):
+            wire = members[at]
             left, right = min(left, places[wire]), max(right, places[wire] + 1)
-            last[wire] = j
-            if not seen >> wire & 1:
-                first[wire] = j
-        seen |= column
+            first[wire], last[wire] = min(first[wire], j), j
         if feed == DISTILLED:
             left, right = (left, row) if table[RIGHT, j] else (0, right)
         wide = min(right, outputs) - min(left, outputs)
@@ -70,7 +67,7 @@ def evaluate(
         misread = length * dx * pm / (2 * dm)
         if table[ANGLE, j] == 2:  # no T state is spent, and every fault is the whole Pauli
             rate = surgery * (dm * pm + misread)
-        elif feed == INJECTED and is_lone(column, outputs):
+        elif feed == INJECTED and starts[j + 1] - starts[j] == 1 and members[starts[j]] >= outputs:
             along = dm * dm * (px if wide else pz) / (2 * length)
             rate = setting[STATE] + surgery * (along + length * pm / 4)
         else:
@@ -78,13 +75,14 @@ def evaluate(
         rates[j] = min(rate, 0.5)
         hit = surgery * length * dm * px / (2 * dx)
         worst = max(worst, rate)
-        for wire in range(outputs):
-            if column >> wire & 1:
+        for at in range(starts[j], starts[j + 1]):
+            wire = members[at]
+            if wire < outputs:
                 wire_rates[wire] = _either(wire_rates[wire], hit)
                 worst = max(worst, hit)
     square = storage * px * period / 2
     consumed = storage * px * (dm + 2 * dx) / 2
-    endings = np.zeros(count, np.int64)
+    ends = np.zeros(wires, np.int64)
     for wire in range(wires):
         steps, end = table[STEP, last[wire]] - table[STEP, first[wire]], last[wire]
         if wire < outputs:
@@ -92,21 +90,23 @@ def evaluate(
             worst = max(worst, square, consumed)
             wire_rates[wire] = _either(wire_rates[wire], rate if len(spreads) else 1.5 * rate)
             for other in range(outputs):
-                if groups[wire] >> other & 1:
+                if groups[wire] == groups[other]:
                     end = max(end, last[other])
         else:
             rate = square if places[wire] < outputs else storage * dx / dz * pz * period / 2
             worst = max(worst, rate)
             wire_rates[wire] = _repeated(rate, steps + 1)
-        endings[end] |= 1 << wire
-    if not watched & (1 << outputs) - 1:  # two faults that cancel must not count as an error
+        ends[wire] = end
+    if watched == NONE:  # two faults that cancel must not count as an error
         for j in range(count):
-            column = table[COLUMN, j]
-            if not column & (column - 1):
-                rates[j] = _either(rates[j], wire_rates[lowest(column)])
-                wire_rates[lowest(column)] = 0
+            if starts[j + 1] - starts[j] == 1:
+                wire = members[starts[j]]
+                rates[j], wire_rates[wire] = _either(rates[j], wire_rates[wire]), 0
             for earlier in range(j):
-                if table[COLUMN, earlier] == column:
+                differ = 0
+                for line in range(COLUMN, len(table)):
+                    differ |= table[line, earlier] ^ table[line, j]
+                if not differ:
                     rates[j], rates[earlier] = _either(rates[j], rates[earlier]), 0
     spread_rates = np.zeros(len(spreads))
     for x in range(len(spreads)):
@@ -114,7 +114,7 @@ def evaluate(
         rate = square if places[wire] < outputs else square * dz / dx
         spread_rates[x] = _repeated(rate, steps) if steps else min(consumed, 0.5)
     acceptance, error = propagate(
-        table[COLUMN], rates, endings, wire_rates, outputs, watched, spreads, spread_rates, work
+        members, starts, rates, ends, wire_rates, groups, watched, spreads, spread_rates, work
     )
     return acceptance, error, worst
 
@@ -148,22 +148,15 @@ def timing(table: Ints, places: Ints, outputs: int, halves: bool) -> tuple[float
     """
     steps, count = table[STEP], table.shape[1]
     first, held = np.zeros(outputs, np.int64), 0
+    members, starts = listed(table[COLUMN:], len(places))
     for j in range(count):
-        rest = table[COLUMN, j]
-        while rest:
-            place = places[lowest(rest)]
-            rest &= rest - 1
+        for at in range(starts[j], starts[j + 1]):
+            place = places[members[at]]
             if place < outputs:
                 first[place] = first[place] or steps[j] + 1
                 held = max(held, steps[j] + 1 - first[place])
     half = halves and (steps[0] != steps[1] or steps[count - 1] != steps[count - 2])
     return steps[count - 1] + 1 - 0.5 * half, held
-
-
-@compiled
-def is_lone(column: int, outputs: int) -> bool:
-    """Whether a rotation is on one check wire."""
-    return column & (column - 1) == 0 and column >> outputs != 0
 
 
 @compiled

@@ -11,8 +11,8 @@ from qiskit_magic.protocols import Protocol
 from qiskit_magic.surface._block import Block, block_of
 from qiskit_magic.surface._faults import DISTILLED, INJECTED
 from qiskit_magic.surface._model import MAX_DISTANCE
-from qiskit_magic.surface._schedule import Rotation, Schedule, parse
-from qiskit_magic.surface._scheduler import best_schedule, plain, rows_of, signature
+from qiskit_magic.surface._schedule import Rotation, Schedule, parse, strips_needed
+from qiskit_magic.surface._scheduler import plain, schedules, signature
 
 
 @dataclass(frozen=True)
@@ -85,8 +85,7 @@ def schedules_for(level: Level, feed: int) -> list[Schedule]:
     block = block_of(level.protocol)
     if level.schedule is not None:
         return [_given(level.schedule, level.places, block.outputs, level.strips, feed)]
-    rows = sorted({block.wires, *(rows_of(block) if level.recycle else ())})
-    return [best_schedule(block, feed, level.strips, row) for row in rows]
+    return schedules(block, feed, level.strips, level.recycle)
 
 
 def _distance(name: str, value: object) -> int:
@@ -156,7 +155,11 @@ def _given(text: str, places: tuple[int, ...], outputs: int, strips: int, feed: 
         rotations = _with_ends(rotations, strips)
     schedule = Schedule.of(rotations, places, outputs, strips, feed)
     for number, step in enumerate(schedule.steps, 1):
-        _check_room(schedule, step, number)
+        if (needed := strips_needed(step, places, outputs, feed)) > strips:
+            raise MagicError(
+                f"step {number} of the schedule needs {needed} strips, and the level has "
+                f"{strips}; move a rotation to another step"
+            )
     spans = [[schedule.rotations[uses[i]].step for i in (0, -1)] for uses in schedule.uses]
     for a, b in itertools.combinations(range(len(places)), 2):
         apart = spans[b][1] < spans[a][0] or (a >= outputs and spans[a][1] < spans[b][0])
@@ -185,20 +188,3 @@ def _with_ends(rotations: Sequence[Rotation], strips: int) -> tuple[Rotation, ..
         if len(step) == 2 and result[-1].end == result[-2].end:
             raise MagicError(f"step {number} takes two states from one end; use one L and one R")
     return tuple(result)
-
-
-def _check_room(schedule: Schedule, step: list[Rotation], number: int) -> None:
-    """A rotation on one check, from a raw state, needs only the piece of strip beside its wire."""
-    spans, busy = [], 0
-    for rotation in step:
-        wires = list(ones(rotation.column))
-        places = [schedule.places[wire] for wire in wires]
-        spans.append(range(min(places), max(places) + 1))
-        lone = len(wires) == 1 and wires[0] >= schedule.outputs and rotation.angle != 2
-        busy += not (lone and schedule.feed == INJECTED)
-    crowd = max(sum(place in span for span in spans) for place in range(schedule.row))
-    if max(busy, crowd) > schedule.strips:
-        raise MagicError(
-            f"step {number} of the schedule needs {max(busy, crowd)} strips, and the level has "
-            f"{schedule.strips}; move a rotation to another step"
-        )

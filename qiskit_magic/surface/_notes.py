@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
+from qiskit_magic.surface._block import block_of
 from qiskit_magic.surface._cultivation import CULTIVATION, Cultivation
-from qiskit_magic.surface._model import Noise, Stage
+from qiskit_magic.surface._model import Noise
+from qiskit_magic.surface._run import Run
+from qiskit_magic.surface._scheduler import is_annealed
 
 WIDEST_PUBLISHED = 7
+EARLIEST_PUBLISHED = 3
+"""The steps by which an output of his 20-to-4 leaves before the run ends."""
 
 
 def model(noise: Noise, source: Cultivation | None, distils: bool) -> str:
@@ -22,7 +27,8 @@ def model(noise: Noise, source: Cultivation | None, distils: bool) -> str:
     return "; ".join(parts)
 
 
-def caveats(noise: Noise, source: Cultivation | None, stages: Sequence[Stage]) -> Iterator[str]:
+def caveats(noise: Noise, source: Cultivation | None, runs: Sequence[Run]) -> Iterator[str]:
+    stages = [run.stage for run in runs]
     if source in CULTIVATION:
         yield "The cultivation figures come from simulating S in place of T, and may be too low."
     if source and noise.physical < source.physical_error * (1 - 1e-6):
@@ -31,8 +37,10 @@ def caveats(noise: Noise, source: Cultivation | None, stages: Sequence[Stage]) -
         yield "The cultivation patches line the strips, in a layout that is ours, not Litinski's."
     if source and not stages:
         yield f"The state ends at distance {source.distance}; growing it further is not counted."
-    for number, stage in enumerate(stages, 1):
+    for number, (level, stage, _, _) in enumerate(runs, 1):
         schedule, name = stage.schedule, f"Level {number}"
+        if level.schedule is None and not is_annealed(block_of(level.protocol)):
+            yield f"{name} is too large for the search, so its schedule is a greedy one."
         if schedule.row > WIDEST_PUBLISHED:
             yield (
                 f"{name} has {schedule.row} places, wider than any layout that Litinski published "
@@ -47,6 +55,12 @@ def caveats(noise: Noise, source: Cultivation | None, stages: Sequence[Stage]) -
             yield (
                 f"{name} has too many outputs to follow at once, so the error per state is an "
                 "upper bound. One state's own error is not."
+            )
+        done = min(uses[-1] for uses in schedule.uses[: schedule.outputs])
+        if (early := len(schedule.steps) - 1 - schedule.rotations[done].step) > EARLIEST_PUBLISHED:
+            yield (
+                f"An output of level {number} leaves {early} steps before the run is known to "
+                "pass, and its storage meanwhile is not counted."
             )
         if count := sum(rotation.angle == 2 for rotation in schedule.rotations):
             yield f"{name} is charged for its Clifford correction: {count} × a π/4 rotation."

@@ -9,6 +9,7 @@ from qiskit_magic.surface._annealing import ERROR_WEIGHT
 from qiskit_magic.surface._cultivation import Cultivation
 from qiskit_magic.surface._level import Level, schedules_for
 from qiskit_magic.surface._model import Noise, Stage, Supply
+from qiskit_magic.surface._syndrome import ALL
 
 
 class Run(NamedTuple):
@@ -33,8 +34,8 @@ class Run(NamedTuple):
         if self.states == 1 and cause == _faults.STORAGE:
             return self.error
         schedule, settings = self.stage.schedule, self.stage.settings
-        groups = schedule.block.groups if self.states > 1 else [-1]
-        return max(float(schedule.evaluate(settings, cause, group)[1, 0]) for group in groups)
+        states = schedule.states if self.states > 1 else [ALL]
+        return max(float(schedule.evaluate(settings, cause, state)[1, 0]) for state in states)
 
 
 def first_run(level: Level, noise: Noise, source: Cultivation | None, patches: int) -> Run:

@@ -14,11 +14,14 @@ from qiskit_magic.algebra import ones
 from qiskit_magic.surface import _faults
 from qiskit_magic.surface._block import MAX_ROTATIONS, MAX_WIRES, Block, transposed
 from qiskit_magic.surface._cliffords import corrected, x_faults
-from qiskit_magic.surface._compiled import Floats, Ints
-from qiskit_magic.surface._syndrome import MAX_LIVE
+from qiskit_magic.surface._compiled import Floats, Ints, in_words
+from qiskit_magic.surface._syndrome import ALL, MAX_LIVE, NONE
 
 TOKEN = re.compile(r"([-S]?)([0-9]+(?:,[0-9]+)*)([LR]?)")
 ANGLES = {"": 1, "-": -1, "S": 2}
+
+MAX_WORK = 2e11
+"""Of following every state of one schedule, in entries of the forward pass: about a minute."""
 
 
 class Rotation(NamedTuple):
@@ -88,8 +91,11 @@ class Schedule:
 
     @functools.cached_property
     def arrays(self) -> tuple[Ints, Ints, Ints]:
-        """The table of rotations, the places, and the wires of each output's state."""
-        table = [(r.column, r.angle, r.step, r.end == "R") for r in self.rotations]
+        """The table of rotations, the places, and the number of each output's state."""
+        wires = len(self.places)
+        table = [
+            (r.angle, r.step, r.end == "R", *in_words(r.column, wires)) for r in self.rotations
+        ]
         places = np.array(self.places, dtype=np.int64)
         return np.array(table, dtype=np.int64).T.copy(), places, group_array(self.block)
 
@@ -102,28 +108,36 @@ class Schedule:
     @functools.cached_property
     def live(self) -> int:
         """A bound on the wires that the forward pass holds at once."""
-        return self.live_with(-1)
+        return int(self.in_use(ALL).max())
 
-    def live_with(self, watched: int) -> int:
-        """The same if it follows only these output wires."""
-        ends = [uses[-1] for uses in self.uses]
-        for group in self.block.groups:
-            for wire in ones(group):
-                ends[wire] = max(ends[other] for other in ones(group))
-        wires = [w for w in range(len(ends)) if w >= self.outputs or watched >> w & 1]
-        spans = [(self.uses[wire][0], ends[wire]) for wire in wires]
-        done = min((ends[w] for w in wires if w < self.outputs), default=len(self.rotations))
-        return max(sum(a <= j <= b for a, b in spans) + (j > done) for j, _ in spans)
+    def in_use(self, watched: int) -> Ints:
+        """The wires held at each rotation by a pass that follows one state, `ALL` or `NONE`."""
+        groups, count = self.arrays[2], len(self.rotations)
+        first, last = np.array([(uses[0], uses[-1]) for uses in self.uses]).T
+        ends = np.zeros(self.outputs, np.int64)
+        np.maximum.at(ends, groups, last[: self.outputs])
+        last[: self.outputs] = ends[groups]
+        outputs = np.flatnonzero((groups == watched) | (watched == ALL))
+        wires = np.r_[outputs, self.outputs : len(first)]
+        change = np.bincount(first[wires], minlength=count + 1)
+        change -= np.bincount(last[wires] + 1, minlength=count + 1)
+        change[last[outputs].min(initial=count - 1) + 1] += 1  # the bit for finished outputs
+        return change[:count].cumsum()
+
+    @property
+    def states(self) -> range:
+        """The numbers of the separate states."""
+        return range(len(self.block.groups))
 
     @property
     def is_bounded(self) -> bool:
         """Whether too many outputs are in use to follow at once, so their error is a bound."""
         return self.live > MAX_LIVE
 
-    @property
+    @functools.cached_property
     def least_live(self) -> int:
         """The wires held at once by the widest pass that follows one state."""
-        return max(map(self.live_with, self.block.groups))
+        return max(int(self.in_use(state).max()) for state in self.states)
 
     @functools.cached_property
     def spreads(self) -> Ints:
@@ -134,32 +148,55 @@ class Schedule:
             later = next((i for i in self.uses[wire] if i > j), None)
             wait = 0 if later is None else steps[later] - steps[j]
             if wait or (later is None and wire < self.outputs):
-                rows.append([j, wire, wait, len(flips), *flips])
+                words = (word for flip in flips for word in in_words(flip, len(self.places)))
+                rows.append([j, wire, wait, len(flips), *words])
         size = max(map(len, rows))
         return np.array([row + [0] * (size - len(row)) for row in rows], dtype=np.int64)
 
-    def evaluate(self, settings: Floats, cause: int = _faults.STORAGE, group: int = -1) -> Floats:
+    def check_size(self) -> None:
+        """Refuse a schedule whose states cannot be followed one by one, or not soon."""
+        if not self.is_bounded:
+            return
+        if self.least_live > MAX_LIVE:
+            raise SizeLimitError(
+                f"the schedule keeps {self.least_live} wires of its checks and one state in use at "
+                f"once, and the analysis holds at most {MAX_LIVE}; use a smaller protocol, or give "
+                "a schedule that finishes wires sooner"
+            )
+        # Each wire of a rotation has an X fault, which is about a sweep for each wire in use.
+        weights = np.array([r.column.bit_count() for r in self.rotations])
+        work = sum(float(weights @ (n * 2.0**n)) for n in map(self.in_use, self.states))
+        if work > MAX_WORK:
+            raise SizeLimitError(
+                f"following each of the schedule's {len(self.states)} states through its "
+                f"{len(weights)} rotations would take about {work:.0e} steps, and the limit is "
+                f"{MAX_WORK:.0e}; use a smaller protocol, or two levels"
+            )
+
+    def evaluate(self, settings: Floats, cause: int = _faults.STORAGE, state: int = ALL) -> Floats:
         """Rows of acceptance, error and largest rate, with a column for each setting.
 
-        The error is that of the output wires in ``group``, by default all. If it `is_bounded`,
-        that of all is the less of two upper bounds: the chance that any fault passed the checks,
-        and the sum of the states' own errors.
+        The error is that of one state, or of all. If it `is_bounded`, that of all is the less of
+        two upper bounds: the chance that any fault passed the checks, and the sum of the states'
+        own errors.
         """
-        live = self.live_with(group) if self.is_bounded else self.live
-        if live > MAX_LIVE:
-            if self.least_live > MAX_LIVE:
-                raise SizeLimitError(too_wide(self.least_live))
-            result = self.evaluate(settings, cause, 0)
-            total = np.zeros(len(settings))
-            for state in self.block.groups:
-                if np.all(total >= result[1]):
-                    break
-                total += self.evaluate(settings, cause, state)[1]
-            result[1] = np.minimum(result[1], total)
-            return result
-        watched, work = group | -1 << self.outputs, np.empty((2, 1 << live))
+        if not self.is_bounded:
+            return self._pass(settings, cause, state, self.live)
+        if state != ALL:
+            return _remembered_pass(self, settings.tobytes(), cause, state).copy()
+        self.check_size()
+        result, total = self.evaluate(settings, cause, NONE), np.zeros(len(settings))
+        for state in self.states:
+            if np.all(total >= result[1]):
+                break
+            total += self.evaluate(settings, cause, state)[1]
+        result[1] = np.minimum(result[1], total)
+        return result
+
+    def _pass(self, settings: Floats, cause: int, state: int, live: int) -> Floats:
+        work = np.empty((2, 1 << live))
         return _faults.evaluate_all(
-            *self.arrays, self.feed, settings, cause, watched, self.spreads, work
+            *self.arrays, self.feed, settings, cause, state, self.spreads, work
         )
 
     def compacted(self) -> "Schedule":
@@ -169,25 +206,39 @@ class Schedule:
         keys = places if len(used) == len(places) else [uses[0] for uses in self.uses]
         order = [*range(self.outputs)]
         order += sorted(range(self.outputs, len(places)), key=keys.__getitem__)
+        number = {wire: index for index, wire in enumerate(order)}
         rotations = tuple(
-            r._replace(column=sum(1 << order.index(wire) for wire in ones(r.column)))
+            r._replace(column=sum(1 << number[wire] for wire in ones(r.column)))
             for r in self.rotations
         )
         return replace(self, rotations=rotations, places=tuple(places[wire] for wire in order))
 
 
+@functools.lru_cache(maxsize=4 * MAX_WIRES)
+def _remembered_pass(schedule: Schedule, settings: bytes, cause: int, state: int) -> Floats:
+    """The block's error, the worst state's and the causes all take the same long passes."""
+    rows = np.frombuffer(settings).reshape(-1, _faults.STRIP + 1).copy()
+    return schedule._pass(rows, cause, state, int(schedule.in_use(state).max()))
+
+
 def group_array(block: Block) -> Ints:
-    """For each output, the wires of its state."""
-    groups = [next(g for g in block.groups if g >> wire & 1) for wire in range(block.outputs)]
-    return np.array(groups, dtype=np.int64)
+    """For each output, the number of its state."""
+    groups = np.zeros(block.outputs, np.int64)
+    for number, group in enumerate(block.groups):
+        groups[list(ones(group))] = number
+    return groups
 
 
-def too_wide(live: int) -> str:
-    return (
-        f"the schedule keeps {live} wires of its checks and one state in use at once, and the "
-        f"analysis holds at most {MAX_LIVE}; use a smaller protocol, or give a schedule that "
-        "finishes wires sooner"
-    )
+def strips_needed(step: Sequence[Rotation], places: Sequence[int], outputs: int, feed: int) -> int:
+    """A rotation on one check, from a raw state, needs only the piece of strip beside its wire."""
+    spans, busy = [], 0
+    for rotation in step:
+        wires = list(ones(rotation.column))
+        held = [places[wire] for wire in wires]
+        spans.append(range(min(held), max(held) + 1))
+        lone = len(wires) == 1 and wires[0] >= outputs and rotation.angle != 2
+        busy += not (lone and feed == _faults.INJECTED)
+    return max(busy, *(sum(other.start in span for span in spans) for other in spans))
 
 
 @functools.lru_cache(maxsize=256)

@@ -4,15 +4,15 @@ import functools
 
 import numpy as np
 
-from qiskit_magic._base import SizeLimitError
 from qiskit_magic.algebra import ones
 from qiskit_magic.surface import _faults
 from qiskit_magic.surface._annealing import anneal
 from qiskit_magic.surface._block import Block
-from qiskit_magic.surface._compiled import Floats, Ints, add_wire
+from qiskit_magic.surface._compiled import WORD, Floats, Ints, add_wire
+from qiskit_magic.surface._greedy import greedy_schedule
 from qiskit_magic.surface._narrowing import narrowed, width
-from qiskit_magic.surface._schedule import Rotation, Schedule, group_array, too_wide
-from qiskit_magic.surface._syndrome import MAX_LIVE
+from qiskit_magic.surface._schedule import Rotation, Schedule, group_array
+from qiskit_magic.surface._syndrome import ALL, MAX_LIVE, NONE
 
 WORK = 100_000_000
 """Of one annealing, in entries of the forward pass: about a tenth of a second."""
@@ -20,6 +20,21 @@ WORK = 100_000_000
 HOT, WARM = 0.03, 0.012
 MIN_MOVES = 1500
 MAX_SYSTEMATIC = 16
+MAX_ANNEALED = 512
+
+
+def schedules(block: Block, feed: int, strips: int, recycle: bool) -> list[Schedule]:
+    """One on a place for each wire, and with ``recycle`` some on fewer."""
+    if not is_annealed(block):
+        return [greedy_schedule(block, feed, strips, shared) for shared in {False, recycle}]
+    rows = sorted({block.wires, *(rows_of(block) if recycle else ())})
+    return [best_schedule(block, feed, strips, row) for row in rows]
+
+
+def is_annealed(block: Block) -> bool:
+    """Whether a block is small enough for the searches. The others get a greedy schedule."""
+    is_small = block.wires <= WORD and len(block.columns) <= MAX_ANNEALED
+    return is_small and _narrow(block).least_live <= MAX_LIVE
 
 
 @functools.lru_cache(maxsize=1024)
@@ -28,7 +43,7 @@ def best_schedule(block: Block, feed: int, strips: int, row: int) -> Schedule:
     plain_schedule = plain(block)
     starts = [start for start in narrowed(block) if width(start[0], block.outputs) <= row]
     unwatched = block.outputs * plain_schedule.is_bounded
-    live = plain_schedule.live_with(_watched(block))
+    live = int(plain_schedule.in_use(_watched(block)).max())
     live = min(row, max(live + 1, 8), MAX_LIVE)
     if row == block.wires <= MAX_SYSTEMATIC + unwatched:
         # Each check's storage fault is then a rotation's fault, and cannot lower the order.
@@ -36,7 +51,7 @@ def best_schedule(block: Block, feed: int, strips: int, row: int) -> Schedule:
     setting = _typical(block, feed, strips, row)
     found = []
     for seed, (columns, angles) in enumerate(starts):
-        table = np.array([columns, angles, 0 * angles, 0 * angles], dtype=np.int64)
+        table = np.array([angles, 0 * angles, 0 * angles, columns], dtype=np.int64)
         places = np.arange(block.wires, dtype=np.int64).clip(max=row - 1)
         arguments = (block, feed, strips, row, live, setting, HOT, WORK // len(starts), seed)
         found.append((_annealed(table, places, *arguments), seed, table, places))
@@ -65,27 +80,34 @@ def retuned(schedule: Schedule, setting: Floats, seed: int) -> Schedule:
 
 @functools.lru_cache(maxsize=256)
 def plain(block: Block) -> Schedule:
-    """One rotation a step in a narrow order, for figures that no schedule changes."""
-    columns, angles = narrowed(block)[0]
-    table = np.array([columns, angles, range(len(angles)), 0 * angles])
-    schedule = _schedule(table, np.arange(block.wires), block.outputs, 1, _faults.INJECTED)
-    if schedule.is_bounded and schedule.least_live > MAX_LIVE:
-        raise SizeLimitError(too_wide(schedule.least_live))
+    """A schedule in a narrow order, for figures that no schedule changes."""
+    if is_annealed(block):
+        schedule = _narrow(block)
+    else:
+        schedule = greedy_schedule(block, _faults.INJECTED, 2, False)
+    schedule.check_size()
     return schedule
 
 
-def ideal(schedule: Schedule, errors: Floats, group: int = -1) -> Floats:
+@functools.lru_cache(maxsize=256)
+def _narrow(block: Block) -> Schedule:
+    columns, angles = narrowed(block)[0]
+    table = np.array([angles, range(len(angles)), 0 * angles, columns])
+    return _schedule(table, np.arange(block.wires), block.outputs, 1, _faults.INJECTED)
+
+
+def ideal(schedule: Schedule, errors: Floats, state: int = ALL) -> Floats:
     """The acceptance and the error with a perfect code, for each error of a T state."""
     settings = np.zeros((len(errors), _faults.STRIP + 1))
     settings[:, : _faults.PX], settings[:, _faults.STATE] = 1, errors
-    return schedule.evaluate(settings, _faults.RAW, group)[:2]
+    return schedule.evaluate(settings, _faults.RAW, state)[:2]
 
 
 @functools.lru_cache(maxsize=1024)
 def signature(schedule: Schedule, by_state: bool = False) -> tuple[object, ...]:
     """What all bases and orders of a protocol share: its sizes, states and ideal figures."""
     block, errors = schedule.block, np.array([0.0123, 0.0987])
-    parts = [ideal(schedule, errors, group) for group in (block.groups if by_state else [-1])]
+    parts = [ideal(schedule, errors, state) for state in (schedule.states if by_state else [ALL])]
     figures = [f"{value:.9e}" for value in np.sort(parts, axis=0).flat]
     return (len(block.columns), block.wires, tuple(sorted(map(len, block.gates))), *figures)
 
@@ -113,13 +135,13 @@ def _annealed(
 
 
 def _watched(block: Block) -> int:
-    """The wires that a search follows: all, or the checks alone where the outputs are too many."""
-    return -1 << block.outputs * plain(block).is_bounded
+    """The states that a search follows: all, or none where the outputs are too many."""
+    return NONE if plain(block).is_bounded else ALL
 
 
 def _schedule(table: Ints, places: Ints, outputs: int, strips: int, feed: int) -> Schedule:
     ends = "LR" if feed == _faults.DISTILLED else ("", "")
-    rotations = [Rotation(c, a, step, ends[right]) for c, a, step, right in table.T.tolist()]
+    rotations = [Rotation(c, a, step, ends[right]) for a, step, right, c in table.T.tolist()]
     return Schedule.of(rotations, places.tolist(), outputs, strips, feed).compacted()
 
 

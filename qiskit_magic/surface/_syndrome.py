@@ -6,75 +6,81 @@ same relative precision as one of 0.1.
 
 import numpy as np
 
-from qiskit_magic.surface._compiled import Floats, Ints, compiled, lowest
+from qiskit_magic.surface._compiled import WORD, Floats, Ints, compiled, lowest
 
 MAX_LIVE = 20
+
+ALL, NONE = -1, -2
+"""In place of one state to watch. With none, every fault that passes the checks counts as an
+error, which bounds the error of them all."""
 
 
 @compiled
 def propagate(
-    columns: Ints,
+    members: Ints,
+    starts: Ints,
     rates: Floats,
-    endings: Ints,
+    ends: Ints,
     wire_rates: Floats,
-    outputs: int,
+    groups: Ints,
     watched: int,
     spreads: Ints,
     spread_rates: Floats,
     work: Floats,
 ) -> tuple[float, float]:
-    """The chance that no check is flipped, and given that, that a watched wire is.
+    """The chance that no check is flipped, and given that, that a watched output is.
 
     Args:
-        columns: The wires that each rotation's fault flips.
+        members: The wires that the rotations' faults flip, one rotation after another.
+        starts: Where each rotation's begin.
         rates: The chance of each such fault.
-        endings: The wires that no fault touches after each rotation.
+        ends: For each wire, the rotation after which no fault touches it.
         wire_rates: The chance of a flip of each wire alone.
-        outputs: How many wires are outputs.
-        watched: The checks, and the outputs that count. With no output among them, every fault
-            that passes counts as an error, which bounds the error of them all.
+        groups: The number of each output's state.
+        watched: The number of the state that counts, or `ALL`, or `NONE`.
         spreads: Rows of (rotation, wire, steps, count, flips…) in the order of the rotations, for
-            faults that apply the first of ``count`` flips and a random sum of the rest.
+            faults that apply the first of ``count`` flips and a random sum of the rest. A flip
+            is a set of wires, in words.
         spread_rates: The chance of each of those.
         work: Two rows of 2^live numbers. If they are too short, the acceptance returned is −1.
     """
     state, spare = work[0], work[1]
-    bits = np.zeros(len(wire_rates), np.int64)
-    clean = 0.0 if watched & (1 << outputs) - 1 else 1.0  # no fault so far, where that is apart
+    wires, outputs = len(wire_rates), len(groups)
+    bits, words = np.zeros(wires, np.int64), (wires + WORD - 1) // WORD
+    clean = 1.0 * (watched == NONE)  # no fault so far, where that is apart
     state[0] = 1 - clean
-    size, used, born, failed, x = 1, 0, 0, 0, 0
-    for j in range(len(columns)):
-        new = columns[j] & watched & ~born
-        born |= new
-        while new:
-            bit = ~used & (used + 1)
-            bits[lowest(new)] = bit
-            used |= bit
-            new &= new - 1
-            if bit == size:
+    size, used, failed, x = 1, 0, 0, 0
+    for j in range(len(rates)):
+        flipped = 0
+        for at in range(starts[j], starts[j + 1]):
+            wire = members[at]
+            if not bits[wire] and (wire >= outputs or watched == ALL or watched == groups[wire]):
+                bits[wire] = ~used & (used + 1)
+                used |= bits[wire]
+            flipped |= bits[wire]
+            if bits[wire] == size:
                 if size == len(state):
                     return -1.0, 1.0
                 for index in range(size):
                     state[size + index] = 0.0
                 size *= 2
-        clean = _fault(state, size, _index(columns[j], bits), rates[j], clean)
+        clean = _fault(state, size, flipped, rates[j], clean)
         while x < len(spreads) and spreads[x, 0] == j:
             rate = spread_rates[x]
             if rate:
-                shift = _index(spreads[x, 4], bits)
+                shift = _index(spreads, x, 0, words, bits)
                 for index in range(size):
                     spare[index] = state[index ^ shift]
                 spare[shift] += clean
                 clean *= 1 - rate
-                for other in range(5, 4 + spreads[x, 3]):
-                    _flip(spare, size, _index(spreads[x, other], bits), 0.5)
+                for other in range(1, spreads[x, 3]):
+                    _flip(spare, size, _index(spreads, x, other, words, bits), 0.5)
                 for index in range(size):
                     state[index] = (1 - rate) * state[index] + rate * spare[index]
             x += 1
-        ending = endings[j]
-        while ending:
-            wire = lowest(ending)
-            ending &= ending - 1
+        for wire in range(wires):
+            if ends[wire] != j:
+                continue
             bit = bits[wire]
             clean = _fault(state, size, bit, wire_rates[wire], clean)
             if not bit:
@@ -95,11 +101,13 @@ def propagate(
 
 
 @compiled
-def _index(wires: int, bits: Ints) -> int:
+def _index(spreads: Ints, row: int, flip: int, words: int, bits: Ints) -> int:
     index = 0
-    while wires:
-        index |= bits[lowest(wires)]
-        wires &= wires - 1
+    for word in range(words):
+        rest = spreads[row, 4 + flip * words + word]
+        while rest:
+            index |= bits[WORD * word + lowest(rest)]
+            rest &= rest - 1
     return index
 
 

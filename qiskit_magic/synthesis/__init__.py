@@ -21,7 +21,7 @@ from qiskit_magic.synthesis._gates import (
     to_ops,
 )
 from qiskit_magic.synthesis._hadamard import append_controlled_hadamard
-from qiskit_magic.synthesis._ordering import least_width, narrow_order
+from qiskit_magic.synthesis._ordering import least_width, narrow_order, short_rows
 from qiskit_magic.synthesis._parity import (
     PhaseBlock,
     Term,
@@ -95,6 +95,7 @@ __all__ = [
     "only_carries_label",
     "opening_barrier",
     "parity_network",
+    "short_rows",
     "stim_name",
     "to_circuit",
     "to_ops",

@@ -147,3 +147,32 @@ def _extended(chain: _Chain, column: int, basis: list[int]) -> _Chain:
         cosets[key] = cosets.get(key, 0) | sites
     added = cosets.pop(0)
     return _Chain((*chain.steps, added), chain.rest ^ added, cosets, basis)
+
+
+def short_rows(rows: list[int], k: int, mix: bool) -> tuple[list[int], list[int]]:
+    """Rows with different starts, the checks with different ends too, and the outputs' mixing."""
+    starts: dict[int, tuple[int, int]] = {}
+
+    def delayed(row: int, outputs: int) -> tuple[int, int]:
+        while row & -row in starts:
+            other, held = starts[row & -row]
+            row, outputs = row ^ other, outputs ^ held
+        return row, outputs
+
+    for check in rows[k:]:
+        if row := delayed(check, 0)[0]:
+            starts[row & -row] = row, 0
+    ends: dict[int, int] = {}
+    for start in sorted(starts, reverse=True):  # adding a row that starts later keeps the start
+        row = starts[start][0]
+        while row.bit_length() in ends:
+            row ^= ends[row.bit_length()]
+        ends[row.bit_length()], starts[start] = row, (row, 0)
+    checks = [0] * (len(rows) - k - len(ends)) + [ends[end] for end in sorted(ends)]
+    outputs = []
+    for index in range(k):
+        row, mixed = delayed(rows[index], 1 << index)
+        outputs.append((row, mixed))
+        if mix and row:
+            starts[row & -row] = row, mixed
+    return [row for row, _ in outputs] + checks, [mixed for _, mixed in outputs]

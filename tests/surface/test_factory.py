@@ -115,7 +115,7 @@ def second(text, **options):
         (lambda: Level(FIFTEEN, 17, 7, 7, strips=3), "strips"),
         (lambda: Level("15", 17, 7, 7), "get_protocol"),
         (lambda: Level(qm.get_protocol("mek"), 17, 7, 7), "all normal, such as"),
-        (lambda: Level(qm.get_protocol("petersen"), 17, 7, 7), "smaller protocol"),
+        (lambda: Level(qm.bravyi_haah_protocol(600), 17, 7, 7), "smaller protocol"),
         (lambda: Level(qm.Protocol.from_rotations([[0]], 1), 17, 7, 7), "no check"),
         (lambda: build(LEVEL, physical_error=0.01), "threshold of 0.01"),
         (lambda: build(LEVEL, physical_error=float("nan")), "physical_error"),

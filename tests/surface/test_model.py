@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import qiskit_magic as qm
-from qiskit_magic.surface import CULTIVATION, Factory, Level
+from qiskit_magic.surface import CULTIVATION, Factory, Level, _faults
+from qiskit_magic.surface._block import block_of
+from qiskit_magic.surface._greedy import greedy_schedule
 from tests.surface import channels, litinski
 
 FIFTEEN = qm.get_protocol("15")
@@ -135,6 +137,15 @@ def test_a_density_matrix_confirms_a_cultivated_level(patches):
     assert factory.qubits == 2 * 21 * (75 + 2 * strip) + 4 * 13 + 463 * patches
     assert factory.cycles * factory.acceptance == pytest.approx(7 * period)
     agrees(factory, channels.cultivation(factory.levels[0], p, row, patches), period)
+
+
+@pytest.mark.parametrize("strips", [1, 2])
+@pytest.mark.parametrize("recycle", [False, True])
+@pytest.mark.parametrize("protocol", [FIFTEEN, two_ccz(), needs_correction()], ids=lambda p: p.name)
+def test_a_density_matrix_confirms_a_greedy_schedule(protocol, recycle, strips):
+    s = greedy_schedule(block_of(protocol), _faults.INJECTED, strips, recycle)
+    level = Level(protocol, 13, 9, 7, strips=strips, schedule=s.text, places=s.places)
+    agrees(Factory([level], physical_error=1e-3), channels.injection(level, 1e-3, 1e-3), 7)
 
 
 def test_a_check_in_the_outputs_place_and_storage_that_lowers_the_order():

@@ -84,9 +84,12 @@ def given_experiment(
             + ", or mark its plain T gates with mark_sites(circuit)"
             * (not found)
         )
-    if layout.check_bits(compact=True) and "check" not in sizes:
-        raise MagicError("circuit must have the register 'check' that the protocol's circuit has")
     experiment = Experiment.of(layout, circuit, reading)
+    if layout.check_bits(compact=True) and "check" not in sizes:
+        if not (bits := [bit for bit in circuit.clbits if experiment.roles.get(bit) != "out"]):
+            raise MagicError("circuit must measure its checks, as into a register 'check'")
+        experiment = experiment.with_checks(bits)
+        notes.append("There is no register 'check', so each bit outside 'out' is taken as a check.")
     notes += _further_sites(experiment, expected, noise.rates)
     if "out" not in sizes:
         stated = output_qubits(layout, circuit)

@@ -50,6 +50,11 @@ class Experiment:
             _less_last_delays(steps), tuple(circuit.cregs), (*circuit.clbits, *reading.scratch)
         )
 
+    def with_checks(self, bits: Sequence[Clbit]) -> "Experiment":
+        """With these bits as ``check``, in place of every register but ``out``."""
+        out = (register for register in self.registers if register.name == "out")
+        return replace(self, registers=(ClassicalRegister(name="check", bits=list(bits)), *out))
+
     def with_readout(
         self,
         layout: Layout,

@@ -287,6 +287,23 @@ def test_a_marked_circuit_has_its_noise_on_every_simulator():
         )
 
 
+@pytest.mark.parametrize("readout", [None, TGate()])
+def test_simulate_takes_checks_in_a_register_of_any_name(readout):
+    circuit = by_hand(readout=readout, registers=("c", "out"))
+    p, marked = from_circuit(circuit), qm.mark_sites(circuit)
+    exact, result = qm.analyze(p), qm.simulate(p, 0.1, circuit=marked)
+    assert result.output_error == pytest.approx(exact.output_error(0.1))
+    assert "taken as a check" in str(result)
+    shots = qm.simulate(p, 0.1, circuit=marked, method="shots", shots=4000, seed=1)
+    assert shots.acceptance.low < exact.acceptance(0.1) < shots.acceptance.high
+
+
+def test_simulate_does_not_take_a_readout_for_a_check():
+    marked = qm.mark_sites(by_hand(registers=("c", "d")), t_count=15)
+    with pytest.raises(qm.MagicError, match="without noise"):
+        qm.simulate(qm.get_protocol("15"), 0.1, circuit=marked)
+
+
 @pytest.mark.parametrize("last", ["id", "s", "h"])
 def test_simulate_finds_a_t_state_in_any_frame(last):
     circuit = by_hand(readout=None)

@@ -1,5 +1,6 @@
 """The manual as a site: sphinx-build -W docs build/site."""
 
+import logging
 import re
 
 import typer
@@ -7,12 +8,17 @@ import typer
 import qiskit_magic
 from qiskit_magic.cli._app import _build
 
+logging.getLogger("qiskit").setLevel(logging.WARNING)  # the theme turns on INFO for everyone
+
 project = html_title = "qiskit-magic"
 release = qiskit_magic.__version__
 html_theme = "furo"
 html_show_copyright = html_show_sphinx = False
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 templates_path = ["_templates"]
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
+smartquotes = False  # quotes and dashes here are mostly those of arguments and flags
 
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the tests run the notebooks, and hold them to their stored outputs
@@ -31,8 +37,8 @@ _LITERAL = re.compile(r"(``.*?``|`.*?`)")
 
 def _escape_markup(app, what, name, obj, options, lines):
     """Docstrings write |H⟩ and |v| plainly, which reStructuredText would take for markup."""
-    if what in ("property", "attribute", "data") and lines and lines[0]:
-        lines[0] = f": {lines[0]}"  # or the words before a colon would be taken for a type
+    if what in ("property", "attribute", "data") and lines and ":" in lines[0]:
+        lines[:0] = ["..", ""]  # or the words before the colon would be taken for a type
     in_example = False
     for index, line in enumerate(lines):
         in_example = bool(line.strip()) and (in_example or line.lstrip().startswith(">>>"))

@@ -53,7 +53,7 @@ def plot_front(front: Front, *, ax: Axes | None = None) -> Figure:
     plain_ticks(ax.yaxis)
     model = "Litinski's model" if any(f.levels for f in front.factories) else "cultivation table"
     ax.set_title(
-        f"{best.state} at {front.target_error:g} from physical error {best.physical_error:g} "
+        f"{best.state} at {front.target_error:.3g} from physical error {best.physical_error:g} "
         f"({model})",
         fontsize="medium",
     )

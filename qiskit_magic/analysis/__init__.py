@@ -14,7 +14,7 @@ from qiskit_magic.analysis._restart import between, ends, scaled
 from qiskit_magic.analysis._series import Number, Series, simplest, term
 from qiskit_magic.analysis._threshold import find_threshold
 from qiskit_magic.analysis.exact import ACCEPTANCE, BLOCK, MEAN
-from qiskit_magic.analysis.faults import count_clusters
+from qiskit_magic.analysis.faults import count_clusters, some_faults
 from qiskit_magic.analysis.floor import CliffordFloor, clifford_floor
 from qiskit_magic.analysis.intervals import is_valid
 
@@ -39,5 +39,6 @@ __all__ = [
     "reorder",
     "scaled",
     "simplest",
+    "some_faults",
     "term",
 ]

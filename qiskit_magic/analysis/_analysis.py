@@ -180,7 +180,6 @@ class Analysis(Reportable):
 
         With ``restart``, each check is read at once, and a failure loses only the outputs that
         checks have tied to it, as in ``Protocol.circuit(restart=True)``. The errors stay the same.
-        A rotation list is a single step, so there it changes nothing.
 
         A rotation list is a single step, which a restart does not help. Clifford faults on outputs
         that wait during a retry are not counted.

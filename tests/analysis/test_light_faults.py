@@ -1,5 +1,6 @@
 """Counting the lightest faults of rotation lists."""
 
+import dataclasses
 import itertools
 
 import numpy as np
@@ -27,8 +28,11 @@ def test_meeting_in_the_middle_against_every_subset(seed, weight, bucket):
         patch.setattr(_halves, "_BUCKET", bucket)
         patch.setattr(_halves, "_FILTER_BITS", 8)
         batches = list(_halves.harmful_faults(matrix, 2, weight, None))
+        glanced = list(_halves.harmful_faults(matrix, 2, weight, None, glance=True))
     found = [(tuple(s), tuple(f)) for batch in batches for s, f in zip(*batch, strict=True)]
     assert sorted(found) == sorted(truth.items())
+    some = [tuple(s) for sites, _ in glanced for s in sites]
+    assert len(some) == len(truth.keys() & some)
 
 
 @pytest.mark.parametrize("name", ["21", "22", "petersen", "grid-244-to-28"])
@@ -44,6 +48,14 @@ def test_both_listings_agree_with_the_series(name):
     assert grown.spoiled == {
         s: r.marginal_error_series(d, output=s)[d] for s in range(p.num_states)
     }
+
+
+def test_looking_ahead_saves_steps_and_loses_no_fault(monkeypatch):
+    layout = as_layout(qm.get_protocol("best-7-50"))
+    ahead = _clusters.count_clusters(layout, 7)
+    monkeypatch.setattr(_clusters, "_MAX_SUMS", 0)
+    plain = _clusters.count_clusters(layout, 7)
+    assert dataclasses.replace(ahead, steps=plain.steps) == plain and ahead.steps < plain.steps
 
 
 def test_wide_lists_get_an_answer_or_their_bounds():

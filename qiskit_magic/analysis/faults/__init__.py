@@ -6,6 +6,7 @@ from qiskit_magic.analysis.faults._leading import (
     OrderOutOfReach,
     lightest_faults,
     one_fault,
+    some_faults,
 )
 from qiskit_magic.analysis.faults._tally import HIDDEN, MISSED, ROTATIONS, Tally
 
@@ -19,4 +20,5 @@ __all__ = [
     "count_clusters",
     "lightest_faults",
     "one_fault",
+    "some_faults",
 ]

@@ -19,6 +19,7 @@ MAX_STEPS = 80_000_000
 """As foretold by a sample of the work. About two minutes."""
 
 _LONG_STEPS = 1_000_000
+_MAX_SUMS = 400_000
 _ROOT_STRIDE, _BRANCH_STRIDE = 7, 23
 
 
@@ -71,7 +72,7 @@ def count_clusters(
     for piece in _pieces(layout, weight, perfect):
         tally.step(80)
         pieces.append(piece)
-    search = _Search(pieces, layout.target.num_qubits, first_only)
+    search = _Search(pieces, layout.target.num_qubits, weight, first_only)
     roots: Iterable[int] = reversed(range(len(pieces)))
     if not first_only and weight > 3 and search.foretold_steps(weight) > _LONG_STEPS:
         roots = (progress(len(pieces) - root, len(pieces)) or root for root in roots)  # type: ignore[func-returns-value]
@@ -79,8 +80,25 @@ def count_clusters(
     return tally
 
 
+def _closable(pieces: list[_Piece], most: int) -> list[set[int]]:
+    """By weight from 0, the sets of checks that pieces of that total weight can flip.
+
+    It stops at ``most``, or where the next would be too much work.
+    """
+    flips: dict[int, set[int]] = defaultdict(set)
+    for piece in pieces:
+        flips[piece.weight].add(piece.violated)
+    found = [{0}, flips[1]]
+    for total in range(2, most + 1):
+        splits = [(flips[own], found[total - own]) for own in range(1, total + 1)]
+        if sum(len(own) * len(rest) for own, rest in splits) > _MAX_SUMS:
+            break
+        found.append({a ^ b for own, rest in splits for a in own for b in rest})
+    return found
+
+
 class _Search:
-    def __init__(self, pieces: list[_Piece], width: int, first_only: bool) -> None:
+    def __init__(self, pieces: list[_Piece], width: int, weight: int, first_only: bool) -> None:
         self.pieces = sorted(pieces, key=lambda piece: piece.weight)
         self.width, self.first_only = width, first_only
         self.touching: dict[int, list[int]] = defaultdict(list)
@@ -89,6 +107,7 @@ class _Search:
             self.closing[piece.violated].append(index)
             for check in ones(piece.violated):
                 self.touching[check].append(index)
+        self.closable = _closable(pieces, (weight - 1) // 2)
         self.reach = max((p.violated.bit_count() / p.weight for p in pieces), default=0)
 
     def foretold_steps(self, weight: int) -> int:
@@ -108,6 +127,7 @@ class _Search:
         """Grow the faults whose heaviest piece is a root, through every stride-th second piece."""
         pieces, touching, closing, reach = self.pieces, self.touching, self.closing, self.reach
         first_only, chosen, places, barred = self.first_only, list[_Piece](), set(), set()
+        closable, known = self.closable, len(self.closable)
 
         def grow(
             piece: _Piece, root: int, violated: int, outputs: int, room: int, ways: int
@@ -137,9 +157,9 @@ class _Search:
                 if index not in barred and pieces[index].place not in places:
                     barred.add(index)  # so that each fault is reached in one order only
                     tried.append(index)
-                    # Most branches end here: with room for one more site, none closes the checks.
-                    left = violated ^ pieces[index].violated
-                    if room - pieces[index].weight > 1 or not left or left in closing:
+                    # Most branches end here: nothing that fits in the rest closes the checks.
+                    rest = room - pieces[index].weight
+                    if rest >= known or violated ^ pieces[index].violated in closable[rest]:
                         grow(pieces[index], root, violated, outputs, room, ways)
             tally.step(1 + len(tried))
             barred.difference_update(tried)

@@ -26,12 +26,13 @@ def light_fault(matrix: Matrix, num_outputs: int, enough: int) -> tuple[int, ...
         others = np.setdiff1d(np.arange(n), pivots)[:_MAX_OTHERS]
         # A first column of zeros stands for no site, so that its pairs are the single sites.
         checks, outputs = (np.pad(rows[:, others], ((0, 0), (1, 0))) for rows in (checks, outputs))
-        words, flips = to_words(checks.T), np.unique(outputs.T, axis=0, return_inverse=True)[1]
+        words, kinds = to_words(checks.T), dict[int, int]()
+        flips = np.array([kinds.setdefault(flip, len(kinds)) for flip in to_ints(outputs.T)])
         weights = np.full((len(words), len(words)), 2, dtype=np.int16)
         for word in words.T:
             weights += np.bitwise_count(word[:, None] ^ word)
         weights[0] -= 1
-        weights[flips.reshape(-1, 1) == flips.ravel()] = n + 1
+        weights[flips[:, None] == flips] = n + 1
         a, b = np.unravel_index(weights.argmin(), weights.shape)
         if weights[a, b] < (len(best) or n + 1):
             pair = [others[i - 1] for i in (a, b) if i]

@@ -1,5 +1,6 @@
 """The harmful faults of the least weight, by whichever listing is the least work."""
 
+import contextlib
 import itertools
 from collections.abc import Callable, Collection
 
@@ -21,6 +22,7 @@ from qiskit_magic.model import Layout
 MAX_OUTPUTS = {True: 20_000, False: 16}
 """The outputs whose faults are listed: in a classical protocol, and in any other."""
 
+_GLANCE_HALVES = 1.5e8
 _SPARSE_CHECKS = 10
 """A list whose rotations touch so few checks, on average, can have its faults grown."""
 
@@ -73,6 +75,21 @@ def one_fault(layout: Layout, weight: int, perfect: Collection[int]) -> Tally | 
     return tally
 
 
+def some_faults(layout: Layout) -> Tally | None:
+    """Some of the harmful faults of one low weight in a rotation list, if a glance finds any.
+
+    That takes a fraction of a second, and gives a lower bound on the error.
+    """
+    counter = _ListCounter(layout, (), lambda done, total: None)
+    with contextlib.suppress(SizeLimitError):
+        for weight in range(1, layout.num_sites + 1):
+            if halves_needed(layout.num_sites, weight) > _GLANCE_HALVES:
+                break
+            if (tally := counter.matched(weight, glance=True)).witness:
+                return tally
+    return None
+
+
 class _ListCounter:
     """Counts the faults of a protocol that is just its site matrix."""
 
@@ -94,8 +111,11 @@ class _ListCounter:
                 except SizeLimitError:
                     pass
             self._require_reach(weight)
-        tally, width = Tally(weight), self.layout.target.num_qubits
-        for faults, flips in harmful_faults(self.matrix, k, weight, self.progress):
+        return self.matched(weight)
+
+    def matched(self, weight: int, glance: bool = False) -> Tally:
+        tally, k, width = Tally(weight), self.layout.num_outputs, self.layout.target.num_qubits
+        for faults, flips in harmful_faults(self.matrix, k, weight, self.progress, glance):
             tally.record(self.parts(faults[0]), len(faults))
             spoiled = flips.reshape(len(flips), -1, width).any(axis=2).sum(axis=0)
             tally.spoiled.update({int(s): int(spoiled[s]) for s in np.flatnonzero(spoiled)})

@@ -30,17 +30,17 @@ class _Chain(NamedTuple):
     rest: int
     cosets: dict[int, int]
     """The other columns, grouped by what is left of them modulo the span."""
-    basis: list[int]
-    """The other side's rows on those columns, in echelon form, so that a step changes few."""
+    basis: dict[int, int]
+    """The other side's rows by their last column of those, so that a step changes few."""
 
 
 def span_size(rows: Iterable[int], mask: int = -1) -> int:
     """The rank of the rows on these columns."""
-    return len(_echelon(rows, mask))
+    return len(_echelon(rows, mask, {}))
 
 
-def _echelon(rows: Iterable[int], mask: int) -> list[int]:
-    basis: dict[int, int] = {}
+def _echelon(rows: Iterable[int], mask: int, basis: dict[int, int]) -> dict[int, int]:
+    """Add the rows on these columns to a basis, whose keys are bit lengths on those columns."""
     for whole in rows:
         row = whole & mask
         while row:
@@ -48,8 +48,16 @@ def _echelon(rows: Iterable[int], mask: int) -> list[int]:
             if top not in basis:
                 basis[top] = row
                 break
-            row ^= basis[top]
-    return list(basis.values())
+            row ^= basis[top] & mask
+    return basis
+
+
+def _without(basis: dict[int, int], gone: int, rest: int) -> dict[int, int]:
+    """The basis on fewer columns. Only a row that ended in one that is gone has to change."""
+    if not (lost := [site + 1 for site in ones(gone) if site + 1 in basis]):
+        return basis
+    kept = basis.copy()
+    return _echelon([kept.pop(top) for top in lost], rest, kept)
 
 
 def least_width(matrix: Matrix, num_outputs: int) -> int:
@@ -95,7 +103,7 @@ class _Search:
             cosets[column] = cosets.get(column, 0) | 1 << site
         free = cosets.pop(0, 0)
         rest = (1 << own.shape[1]) - 1 ^ free
-        start = _Chain((free,), rest, cosets, _echelon(other, rest))
+        start = _Chain((free,), rest, cosets, _echelon(other, rest, {}))
         peak = max(span_size(other), len(start.basis) + 1) - self._checks
         chains, rank = [(peak, start)] * (peak <= limit), 0
         while chains and self._work > 0:
@@ -116,21 +124,21 @@ class _Search:
         beam: int,
     ) -> list[tuple[int, _Chain]]:
         """The best chains one step longer: the fewest wires in use, then the most columns done."""
-        options, seen = [], set()
+        options, seen, draw = [], set(), self._random
         for peak, chain in chains:
             cosets = chain.cosets
             self._work -= 2 * len(cosets)
             focus = _lightest(other, chain.rest) if self._focused else chain.rest
-            largest = sorted(cosets, key=lambda c: self._random() - (cosets[c] & focus).bit_count())
-            for column in largest[:_CHILDREN]:
+            ranks = {c: draw() - (sites & focus).bit_count() for c, sites in cosets.items()}
+            for column in sorted(ranks, key=ranks.__getitem__)[:_CHILDREN]:
                 if (rest := chain.rest ^ cosets[column]) in seen:
                     continue
                 seen.add(rest)
                 self._work -= 3 * len(other)
-                basis = _echelon(chain.basis, rest)
+                basis = _without(chain.basis, cosets[column], rest)
                 live = base + len(basis) + bool(rest)
                 if live <= limit:
-                    score = live, (rest & focus).bit_count(), rest.bit_count(), self._random()
+                    score = live, (rest & focus).bit_count(), rest.bit_count(), draw()
                     options.append((score, max(peak, live), (chain, column, basis)))
         options.sort(key=lambda option: option[0])
         return [(peak, _extended(*step)) for _, peak, step in options[:beam]]
@@ -140,11 +148,11 @@ def _lightest(rows: Sequence[int], mask: int) -> int:
     return min(filter(None, (row & mask for row in rows)), key=int.bit_count, default=mask)
 
 
-def _extended(chain: _Chain, column: int, basis: list[int]) -> _Chain:
+def _extended(chain: _Chain, column: int, basis: dict[int, int]) -> _Chain:
     pivot, cosets = column & -column, dict[int, int]()
     for residue, sites in chain.cosets.items():
         key = residue ^ column if residue & pivot else residue
-        cosets[key] = cosets.get(key, 0) | sites
+        cosets[key] = cosets[key] | sites if key in cosets else sites
     added = cosets.pop(0)
     return _Chain((*chain.steps, added), chain.rest ^ added, cosets, basis)
 

@@ -82,7 +82,10 @@ def indices(name: str, values: object) -> tuple[int, ...]:
     """Return distinct non-negative whole numbers, in the order given."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise MagicError(f"{name} must be a list of indices such as [0, 1], got {values!r}")
-    result = tuple(integer(f"each of {name}", value) for value in items(name, values, 10**6))
+    result = tuple(
+        value if type(value) is int and value >= 0 else integer(f"each of {name}", value)
+        for value in items(name, values, 10**6)
+    )
     if len(set(result)) < len(result):
         repeated = next(i for i, count in collections.Counter(result).items() if count > 1)
         listed = f" {list(result)}" if len(result) <= 30 else ""

@@ -98,10 +98,7 @@ def _matching(factor: Factor, terms: Terms, width: int) -> Sequence[int] | None:
 def equal_states(found: Sequence[Factor]) -> list[tuple[int, ...]]:
     """The wires of the most states that are all alike. Each has its share of every factor."""
     count = math.gcd(*(len(factor.copies) for factor in found))
-    states = []
-    for state in range(count):
-        shares = (np.array_split(np.array(f.copies), count)[state].ravel() for f in found)
-        states.append(np.concatenate(list(shares)))
+    states = np.hstack([np.reshape(factor.copies, (count, -1)) for factor in found])
     order = np.argsort(states[0])
     return [tuple(wires[order].tolist()) for wires in states]
 

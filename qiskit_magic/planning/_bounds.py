@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from qiskit_magic.algebra import macwilliams, to_ints, weight_enumerator
+from qiskit_magic.analysis import some_faults
 from qiskit_magic.codes import InnerCode
 from qiskit_magic.model import Groups, Layout, Routine
 
@@ -43,6 +44,11 @@ class Bounds:
         self._checks = [ranks[kind] for kind in kinds]
         if layout.rotations:
             self._checks = [_ranks(to_ints(layout.site_matrix.dense[layout.num_outputs :].T))]
+
+    def glance(self) -> None:
+        """Find some of a rotation list's harmful faults, which is far quicker than all."""
+        if found := some_faults(self._layout):
+            self.order, self.harm = found.weight, float(found.mean_spoiled(self._layout.num_states))
 
     def at(self, eps: Any, restart: bool) -> tuple[Any, Any]:
         """Bounds on the error per output, and on the T for one accepted block."""
@@ -79,6 +85,7 @@ def _check_ranks(routine: Routine) -> Ranks:
 def _ranks(columns: Iterable[int]) -> Ranks:
     """Take one basis after another out of the columns."""
     left, sizes = Counter(filter(None, columns)), Counter[int]()
+    most = max(left, default=0).bit_length()
     while left:
         basis: dict[int, int] = {}
         taken = []
@@ -89,7 +96,9 @@ def _ranks(columns: Iterable[int]) -> Ranks:
             if rest:
                 basis[top] = rest
                 taken.append(column)
-        sizes[len(taken)] += 1
+                if len(taken) == most:
+                    break
+        sizes[most := len(taken)] += 1
         left -= Counter(taken)
     return tuple(sizes.items())
 

@@ -38,6 +38,7 @@ class Candidate:
         self.gains_from_restart = not Groups(layout).is_whole
         self._values: dict[tuple[int, float], float] = {}
         self._recycled: int | None = None
+        self._may_glance = bool(layout.rotations)
 
     @property
     def protocol(self) -> Protocol:
@@ -72,12 +73,17 @@ class Candidate:
         return self._bounds.at(eps, restart)
 
     def tighten(self) -> bool:
-        """Put the true leading term in the bound. True if that changes its order."""
-        bounds, self.is_tight = self._bounds, True
+        """Take the bound a step towards the true leading term. True if that changes its order."""
+        bounds = self._bounds
         before = bounds.order, bool(bounds.harm)
-        with contextlib.suppress(SizeLimitError):
-            bounds.harm = float(self.figures.marginal_prefactor)
-            bounds.order = self.figures.marginal_order
+        if self._may_glance:
+            self._may_glance = False
+            bounds.glance()
+        else:
+            self.is_tight = True
+            with contextlib.suppress(SizeLimitError):
+                bounds.harm = float(self.figures.marginal_prefactor)
+                bounds.order = self.figures.marginal_order
         return before != (bounds.order, bool(bounds.harm))
 
     def error(self, eps: float) -> float | None:

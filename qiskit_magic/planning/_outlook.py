@@ -42,13 +42,14 @@ class Outlook:
         self._dealt = np.full((*shape, len(self._kept)), math.inf)
         """The least cost per block, if at most so many of its outputs are kept."""
         shares = self._room(np.floor(self._rooms[:, None] / (self._kept[:-1] + 1)))
+        seats = self._seats(np.arange(len(pool.rounds))[:, None, None], self._rooms)
         for place, row in enumerate(rows):
             errors, costs = pool.errors[:, row], pool.costs[:, row]
             lowers = pool.makes_t & (errors < GRID[row])
             useful = (lowers | pool.delivers & (errors <= target)) & (pool.widths <= budget)
             (index,) = np.nonzero(useful & (costs < math.inf))
-            index = index[:, None, None]
-            after = self._after(index, errors[index], fewer[:, None], self._rooms)
+            own, index = [part[index] for part in seats], index[:, None, None]
+            after = self._after(index, errors[index], fewer[:, None], own)
             self._costs[place] = (costs[index] * after).min(axis=0, initial=math.inf)
             if self._top:
                 self._costs[place, 0] = math.inf
@@ -61,14 +62,23 @@ class Outlook:
 
     def after(self, index: Any, error: Any, rounds: int, room: float) -> Any:
         """The bound in blocks of the next round, given its error and the rounds after it."""
-        return self._after(index, error, min(rounds, self._top), room)
+        return self._after(index, error, min(rounds, self._top), self._seats(index, room))
 
-    def _after(self, index: Any, error: Any, level: Any, room: Any) -> Any:
-        pool, place = self._pool, self._places[row_of(error)]
-        left, outputs = room - pool.widths[index], pool.outputs[index]
+    def _seats(self, index: Any, room: Any) -> list[Any]:
+        """What a round leaves, whatever the error.
+
+        That is the qubits, their place in the table, the step of kept outputs below its own, and
+        the place of a copy's room if it keeps more than those.
+        """
+        left, outputs = room - self._pool.widths[index], self._pool.outputs[index]
         below = np.minimum(self._kept.searchsorted(outputs), len(self._kept)) - 1
-        most = self._costs[place, level, self._room(np.floor(left / (self._kept[below] + 1)))]
-        later = np.minimum(most / outputs, self._dealt[place, level, self._room(left), below])
+        return [left, self._room(left), below, self._room(np.floor(left / (self._kept[below] + 1)))]
+
+    def _after(self, index: Any, error: Any, level: Any, seats: list[Any]) -> Any:
+        pool, place = self._pool, self._places[row_of(error)]
+        (left, whole, below, share), outputs = seats, pool.outputs[index]
+        most = self._costs[place, level, share]
+        later = np.minimum(most / outputs, self._dealt[place, level, whole, below])
         later = np.where(pool.makes_t[index], later, math.inf)
         is_done = pool.delivers[index] & (error <= self._target)
         return np.where(left < 0, math.inf, np.where(is_done, 1 / outputs, later))

@@ -71,11 +71,12 @@ class Pool:
         )
 
     def tighten(self, index: int) -> bool:
-        """Put a round's true leading term in its bound. False if it was there already."""
+        """Take a round's bound a step towards its true leading term. False if it was there."""
         if self._is_tight[index]:
             return False
-        option, self._is_tight[index] = self.rounds[index].candidate, True
+        option = self.rounds[index].candidate
         self.version += option.is_tight or option.tighten()
+        self._is_tight[index] = option.is_tight
         self._fill(index)
         return True
 

@@ -14,7 +14,7 @@ from qiskit_magic.analysis import Figures
 from qiskit_magic.analysis.floor._floor import clifford_floor
 from qiskit_magic.catalogue import NAMED
 from qiskit_magic.catalogue._grids import Grid, Layer
-from qiskit_magic.planning._candidates import candidate
+from qiskit_magic.planning._candidates import HCode, candidate
 from qiskit_magic.planning._families import built_in_candidates, most_tolerant
 from qiskit_magic.protocols import as_layout, renamed
 from tests.agreement import assert_binomial
@@ -330,11 +330,20 @@ def test_the_baseline_for_ccz_ends_in_eight_to_one():
 
 
 def test_no_built_in_candidate_helps_above_the_most_tolerant_ones_threshold():
+    """By Griffiths's second inequality a classical protocol's error rises with ε.
+
+    So an exact error at one rate settles every rate below that error.
+    """
     threshold = analysis(most_tolerant().protocol).threshold
     for option in built_in_candidates("T", "encoded"):
+        settled = 0
         for eps in (threshold * (1 + 1e-6), 0.15, 0.2, 0.3, 0.4, 0.49):
             is_too_dear = option.bounds(np.float64(eps), option.gains_from_restart)[1] > 1e20
-            assert is_too_dear or (option.error(eps) or 1) > eps, option.name
+            if is_too_dear or eps < settled or (error := option.error(eps)) is None:
+                continue
+            assert error > eps, option.name
+            if isinstance(option, HCode) or as_layout(option.protocol).is_classical:
+                settled = error * option.is_exact
 
 
 def test_an_input_above_every_threshold_is_refused_without_a_search(monkeypatch):

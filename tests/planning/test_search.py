@@ -8,7 +8,7 @@ import pytest
 
 import qiskit_magic as qm
 from qiskit_magic.analysis import ACCEPTANCE
-from qiskit_magic.planning._candidates import HCode, candidate
+from qiskit_magic.planning._candidates import Candidate, HCode
 from qiskit_magic.planning._planner import Planner
 from tests.oracle import random_protocol
 
@@ -97,8 +97,8 @@ def test_it_equals_brute_force(names, eps, form, rounds, state, restart, depths)
 def test_the_bounds_are_below_the_figures():
     named = map(qm.get_protocol, [*NAMES, *TO_CCZ, "4", "16", "reed-muller-109-to-19"])
     randoms = [random_protocol(seed, seed % 2) for seed in range(12)]
-    for option in [*map(candidate, [*named, *randoms, qm.Protocol(2, [])]), HCode(8, "h-code")]:
-        for _ in ("loose", "tight"):
+    for option in [*map(Candidate, [*named, *randoms, qm.Protocol(2, [])]), HCode(8, "h-code")]:
+        for _ in ("loose", "glanced", "tight"):
             for eps in (1e-7, 1e-3, 0.03, 0.3, 0.5):
                 for restart in {False, option.gains_from_restart}:
                     error, cost = np.multiply(option.bounds(np.float64(eps), restart), 1 - 1e-9)
@@ -106,6 +106,16 @@ def test_the_bounds_are_below_the_figures():
             if not option.is_tight:
                 option.tighten()
         assert option.bounds(1e-9, False)[0] == pytest.approx(option.error(1e-9), 1e-5, 0)
+
+
+def test_a_glance_bounds_a_long_list_without_its_analysis():
+    option = Candidate(qm.get_protocol("triorthogonal-315-to-25"))
+    assert option.tighten() and not option.is_tight and "figures" not in vars(option)
+    glanced = option.bounds(1e-9, False)[0]
+    assert not option.tighten() and option.is_tight
+    true = float(option.figures.marginal_prefactor) * 1e-45
+    assert true / 16 < glanced < true / 2
+    assert option.bounds(1e-9, False)[0] == pytest.approx(true, 1e-5, 0)
 
 
 @pytest.mark.parametrize("family", ["h-code", "bravyi-haah"])

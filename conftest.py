@@ -7,6 +7,8 @@ from hypothesis import settings
 
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
 os.environ.setdefault("MPLBACKEND", "Agg")
+if "PYTEST_XDIST_WORKER" in os.environ:  # the other workers fill the other cores
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -135,8 +135,8 @@ def budget(
     Each rotation takes the T gates of Qiskit's Ross–Selinger synthesis. The failure is split evenly
     among T states, CCZ states and the rotations' precision, as far as the algorithm has those.
 
-    Pass a circuit in preference to its file: OpenQASM expands multi-controlled gates, which then
-    cost more.
+    Pass a circuit in preference to its file: OpenQASM spells multi-controlled gates with costly
+    rotations, and only an X with up to seven controls is recognised.
 
     Args:
         circuit: A circuit, the path of an OpenQASM or QPY file, or counts such as
@@ -207,7 +207,13 @@ def _counted(source: object) -> GateCounts:
         return count_gates(source)
     if isinstance(source, str | os.PathLike):
         circuit, is_qasm = read_circuit(source)
-        return count_gates(circuit, by_name=is_qasm)
+        gates = count_gates(circuit, by_name=is_qasm)
+        if is_qasm and gates.rotations:
+            gates.notes.add(
+                "OpenQASM can spell a multi-controlled gate with costly rotations that the circuit "
+                "itself would not need. If you have the circuit, pass that."
+            )
+        return gates
     if not isinstance(source, Mapping):
         raise MagicError(
             "circuit must be a QuantumCircuit, a file's path, or counts such as "

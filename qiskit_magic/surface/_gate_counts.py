@@ -18,9 +18,16 @@ from qiskit.circuit import (
     PowerModifier,
     WhileLoopOp,
 )
-from qiskit.circuit.library import PhaseGate, U1Gate, XGate, ZGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import (
+    MCXGate,
+    PhaseGate,
+    U1Gate,
+    XGate,
+    ZGate,
+    get_standard_gate_name_mapping,
+)
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Clifford, get_clifford_gate_names
+from qiskit.quantum_info import Clifford, Operator, get_clifford_gate_names
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from qiskit_magic._base import MagicError, SizeLimitError
@@ -29,6 +36,8 @@ MAX_INSTRUCTIONS = 20_000_000
 """The instructions looked at, those of a repeated part counting once."""
 MAX_BOUND_PASSES = 100_000
 """The passes of a loop whose gates depend on its index."""
+MAX_SPELT_QUBITS, MAX_SPELT_GATES = 8, 5_000
+"""Of a gate whose matrix is computed to recognise it."""
 
 _STANDARD = get_standard_gate_name_mapping()
 _FREE = {*get_clifford_gate_names(), "measure", "reset", "delay", "global_phase"}
@@ -130,8 +139,9 @@ class _Counter:
                 return _of_angles(map(float, operation.params))
             if name == "u":
                 return _of_euler_angles(*map(float, operation.params))
-        if isinstance(operation, ControlledGate) and _is_plain_control(operation):
-            controls = operation.num_ctrl_qubits
+        is_controlled = isinstance(operation, ControlledGate) and _is_plain_control(operation)
+        if is_controlled or _is_spelt_mcx(operation):
+            controls = operation.num_qubits - 1
             return GateCounts(ccz=controls - 1, notes={CONTROLS} if controls > 2 else set())
         if (definition := getattr(operation, "definition", None)) is not None:
             return self.of_circuit(definition)
@@ -194,6 +204,25 @@ class _Counter:
                 "definition, or give plain counts"
             )
         return self.of_circuit(lowered)
+
+
+def _is_spelt_mcx(operation: Operation) -> bool:
+    """Whether it is a multi-controlled X, which Qiskit writes to OpenQASM as small rotations."""
+    if not operation.name.startswith("mcx") or not 3 < operation.num_qubits <= MAX_SPELT_QUBITS:
+        return False
+    parts, size = [operation], 0
+    while parts:
+        if (definition := getattr(parts.pop(), "definition", None)) is None:
+            return False
+        if (size := size + len(definition.data)) > MAX_SPELT_GATES:
+            return False
+        parts += [item.operation for item in definition.data if not item.is_standard_gate()]
+    try:
+        return bool(
+            Operator(operation).equiv(MCXGate(operation.num_qubits - 1), atol=1e-12, rtol=0)
+        )
+    except QiskitError:  # it measures or resets
+        return False
 
 
 def _is_named(operation: Operation) -> bool:

@@ -115,6 +115,22 @@ def test_powers_of_different_gates_in_a_file_are_told_apart(order, tmp_path):
     assert _budget._counted(path).t == 1
 
 
+@pytest.mark.parametrize("module", [qasm2, qasm3])
+@pytest.mark.parametrize("gate", [library.HalfAdderGate(8), *map(library.MCXGate, (4, 5, 7))])
+def test_a_files_multi_controlled_x_is_recognised(gate, module, tmp_path):
+    (path := tmp_path / "a.qasm").write_text(module.dumps(of(gate)))
+    found = _budget._counted(path)
+    assert (found.t, found.ccz, found.rotations.total()) == counted(of(gate))
+
+
+def test_a_gate_is_not_taken_for_what_its_name_says(tmp_path):
+    text = 'OPENQASM 2.0; include "qelib1.inc"; gate mcx a,b,c,d { rz(0.3) a; } qreg q[4];'
+    (path := tmp_path / "a.qasm").write_text(text + "mcx q[0],q[1],q[2],q[3];")
+    found = _budget._counted(path)
+    assert (found.ccz, found.rotations.total()) == (0, 1)
+    assert any("pass that" in note for note in found.notes)
+
+
 @pytest.mark.parametrize("kind", ["qasm2", "qasm3", "qpy"])
 def test_files_count_as_their_circuit(kind, tmp_path):
     circuit, path = of(library.FullAdderGate(3), library.QFTGate(3)).decompose(), tmp_path / "a"

@@ -98,7 +98,8 @@ class Derivation:
                 ask = f"; if it is an output, {_NAME_OUTPUTS}" * (not self._out)
                 raise MagicError(
                     f"{bit_name(self._circuit, check.bit)}, the measurement of qubit "
-                    f"{check.qubit}, is random even without noise, so it is no check{ask}"
+                    f"{check.qubit}, is random even without noise, so it is no check{ask}; "
+                    "if a parity of several bits is the check, measure it as one bit"
                 )
             is_settled &= check.bit not in run.used or value == self._values.get(check.bit, False)
             self._values[check.bit] = value
@@ -176,6 +177,7 @@ class Derivation:
             f"the T gates of {opened} are those of its definition": opened,
             f"{', '.join(ones)} must read 1": ones,
             f"they are {layout.contents} after a Clifford": layout != plain,
+            "its rotations are kept, and its Clifford gates are not": True,
         }
         return Found(layout, "; ".join(note for note, applies in notes.items() if applies))
 

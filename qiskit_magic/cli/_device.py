@@ -105,7 +105,7 @@ def write_job(job: Job, path: Path, kind: str, as_json: bool) -> None:
         *((key, facts[key]) for key in ("protocol", "backend", "form")),
         ("circuits", f"{half} distilled, then {half} undistilled" if half else "1 distilled"),
         ("qubits", facts["num_qubits"]),
-        ("output qubits", ", ".join(map(str, facts["output_qubits"]))),
+        ("outputs on qubits", ", ".join(map(str, facts["output_qubits"]))),
         ("two-qubit gates", facts["two_qubit_gates"]),
         ("noisy T", facts["t_count"]),
         *[("measure_2", facts["measure_2"])] * bool(facts["measure_2"]),

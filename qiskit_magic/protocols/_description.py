@@ -100,7 +100,10 @@ class Description(Reportable):
             validate.choice("part", part, ["inputs"])
             return range(layout.num_inputs)
         if not layout.routines:
-            raise MagicError(f"{self.name} has no checks; in a rotation list, site j is rotation j")
+            raise MagicError(
+                f"{self.name} is a rotation list, whose checks have no sites of their own; name "
+                "the sites by number, as site j is rotation j"
+            )
         index = validate.integer("the check's index", part, 0, len(layout.routines) - 1)
         return layout.routines[index].sites
 

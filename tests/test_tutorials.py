@@ -1,5 +1,6 @@
 """Every tutorial runs from top to bottom, without a warning, and shows a picture."""
 
+import re
 from pathlib import Path
 
 import nbformat
@@ -13,12 +14,20 @@ def outputs(notebook):
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 
+def shown(notebook):
+    """All that a reader sees, but for the pictures and for digits that rounding can change."""
+    parts = (output.get("data", output) for output in outputs(notebook))
+    keys = ("text", "text/plain", "text/html")
+    text = "".join(part.get(key, "") for part in parts if "image/png" not in part for key in keys)
+    return re.sub(r"(\.\d{6})\d+e", r"\1e", text)
+
+
 @pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: path.stem)
 def test_tutorial(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
-    stored = [output.text for output in outputs(notebook) if "text" in output]
+    stored = shown(notebook)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     fresh = outputs(notebook)
     assert [output.text for output in fresh if output.get("name") == "stderr"] == []
-    assert "".join(output.text for output in fresh if "text" in output) == "".join(stored)
+    assert shown(notebook) == stored
     assert any("image/png" in output.get("data", {}) for output in fresh)

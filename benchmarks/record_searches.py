@@ -16,6 +16,12 @@ def order_three(size, count, seed=0):
     return contracted(annealed(Recipe(Hermitian(size, seed)), count, 3, 0.3, 3000), 3, 10**5)
 
 
+def narrow(weights, count, seed):
+    """Order 3 on few wires: a parent of 128 columns, with most of its checks contracted away."""
+    punctured = annealed(Recipe(Weighted(weights)), count, 3, 0.3, 300, seed)
+    return contracted(punctured, 3, 10**5, seed)
+
+
 def order_four(weights, count, heat, steps):
     return contracted(annealed(Recipe(Weighted(weights)), count, 4, heat, steps), 4, 3000)
 
@@ -34,6 +40,12 @@ def ccz(length, order):
 
 
 SEARCHES = {
+    "triorthogonal-28-to-2": lambda: narrow((2, 2, 2, 2, 3, 3, 3), 2, 0),
+    "triorthogonal-35-to-3": lambda: narrow((1, 1, 1, 1, 2, 2, 2), 3, 0),
+    "triorthogonal-47-to-5": lambda: narrow((2, 2, 2, 2, 3, 3, 3), 5, 0),
+    "triorthogonal-55-to-7": lambda: narrow((2, 2, 2, 2, 3, 3, 3), 7, 1),
+    "triorthogonal-63-to-9": lambda: narrow((1, 1, 1, 1, 2, 2, 2), 9, 31),
+    "triorthogonal-72-to-12": lambda: narrow((1, 1, 1, 1, 2, 2, 2), 12, 45),
     "triorthogonal-152-to-28": lambda: order_three(45, 28),
     "triorthogonal-191-to-41": lambda: order_three(58, 41),
     "triorthogonal-203-to-45": lambda: order_three(62, 45),

@@ -8,15 +8,16 @@ from qiskit_magic.protocols import as_layout
 
 CELLS = [
     # order, wires, the published T per state, ours on that many wires in all, and recycled
+    (3, 17, "5.73", "triorthogonal-63-to-9"),
     (3, 50, "5.10", "triorthogonal-191-to-41", "triorthogonal-203-to-45"),
     (3, 100, "4.09", "triorthogonal-325-to-85"),
     (4, 50, "9.67", "triorthogonal-225-to-31"),
     (4, 100, "5.27", "triorthogonal-427-to-81", "triorthogonal-430-to-82"),
     (5, 50, "25.4", "triorthogonal-315-to-25"),
-    (5, 100, "25.4", "triorthogonal-747-to-69"),
+    (5, 100, "20.6", "triorthogonal-747-to-69"),
     (6, 50, "56.8", "triorthogonal-199-to-5", "triorthogonal-364-to-18"),
     (6, 100, "20.6", "triorthogonal-824-to-48"),
-    (7, 50, "56.8", "golay-95-to-1", "grid-468-to-12"),
+    (7, 50, "56.8", "pipeline-170-to-2", "grid-468-to-12"),
     (7, 100, "20.6", "triorthogonal-824-to-48"),
     (2, 10, "6.67", "ccz-20-to-3"),
     (3, 19, "24.75", "ccz-63-to-2"),
@@ -31,7 +32,9 @@ CELLS = [
 def _error(value):
     if not isinstance(value, qm.Estimate):
         return f"{value:.1e}"
-    return f"{value.low:.1e} to {value.high:.1e}" if value.low else f"under {value.high:.1e}"
+    if value.is_upper_bound:
+        return f"under {value.high:.1e}"
+    return f"{value.low:.1e} to {value.high:.1e}"
 
 
 def records():

@@ -6,6 +6,48 @@ benchmarks/search.py finds them again, and compares them with the published ones
 from qiskit_magic.catalogue._parents import Hermitian, Mixture, Recipe, Ring, Weighted
 
 RECORDS = {
+    "triorthogonal-28-to-2": (
+        3,
+        Recipe(
+            Weighted((2, 2, 2, 2, 3, 3, 3)),
+            "53 125 6+118 7+39 10+106 9+73 12+124 2+114 15+63 14+62 3+19 32+68 0+33 4+75",
+        ),
+    ),
+    "triorthogonal-35-to-3": (
+        3,
+        Recipe(
+            Weighted((1, 1, 1, 1, 2, 2, 2)),
+            "53 102 125 11+59 2+18 15+111 12+60 9+57 1+97 7+71 8+72 4+36 3+85 51+96 10+64",
+        ),
+    ),
+    "triorthogonal-47-to-5": (
+        3,
+        Recipe(
+            Weighted((2, 2, 2, 2, 3, 3, 3)),
+            "34 53 102 121 125 0+32 4+116 12+28 14+78 11+75 10+106 1+33 15+95 7+8 35+72 23+115",
+        ),
+    ),
+    "triorthogonal-55-to-7": (
+        3,
+        Recipe(
+            Weighted((2, 2, 2, 2, 3, 3, 3)),
+            "24 35 43 53 84 89 110 0+80 7+23 10+42 13+77 1+113 15+63 2+98 44+54 6+107 27+102",
+        ),
+    ),
+    "triorthogonal-63-to-9": (
+        3,
+        Recipe(
+            Weighted((1, 1, 1, 1, 2, 2, 2)),
+            "34 36 54 63 65 75 80 88 121 3+67 14+62 5+85 7+39 10+106 13+29 22+111 12+102 40+47",
+        ),
+    ),
+    "triorthogonal-72-to-12": (
+        3,
+        Recipe(
+            Weighted((1, 1, 1, 1, 2, 2, 2)),
+            "22 23 26 30 52 73 76 98 104 109 112 115 15+47 1+113 11+75 5+21 57+87 9+13 3+89",
+        ),
+    ),
     "triorthogonal-152-to-28": (
         3,
         Recipe(

@@ -4,6 +4,7 @@ import pytest
 import qiskit_magic as qm
 from benchmarks.fault_sets import counted_prefactor, rotation_flips
 from benchmarks.record_searches import SEARCHES
+from benchmarks.record_table import CELLS
 from qiskit_magic.algebra import rank
 from qiskit_magic.catalogue import (
     NAMED,
@@ -55,8 +56,30 @@ def test_a_record_holds_with_every_wire_counted(name, wires, published):
     assert p.t_count / p.num_states <= published
 
 
+@pytest.mark.parametrize("cell", CELLS, ids=lambda cell: f"{cell[3]} for {cell[0]}, {cell[1]}")
+def test_a_cell_of_the_table_has_the_best_of_both_sides(cell):
+    order, wires, published, name, *_ = cell
+    state = NAMED[name].state
+    theirs = [c[2] for c in CELLS if NAMED[c[3]].state == state and c[0] >= order and c[1] <= wires]
+    assert float(published) == min(map(float, theirs))
+    ours = {
+        entry.name: entry.t_count / entry.num_states
+        for entry in NAMED.values()
+        if entry.state == state and entry.order >= order
+        if (layout := qm.get_protocol(entry.name)._layout).is_classical
+        if layout.site_matrix.num_rows <= wires
+    }
+    assert ours[name] == min(ours.values())
+
+
 @pytest.mark.parametrize(
-    "name", ["triorthogonal-191-to-41", "triorthogonal-218-to-14", "ccz-280-to-12"]
+    "name",
+    [
+        "triorthogonal-72-to-12",
+        "triorthogonal-191-to-41",
+        "triorthogonal-218-to-14",
+        "ccz-280-to-12",
+    ],
 )
 def test_the_search_finds_the_stored_recipe(name):
     assert SEARCHES.keys() == RECORDS.keys()

@@ -98,6 +98,14 @@ def test_recycled_rotation_lists_are_the_cheapest_at_orders_3_and_4(target, most
     assert found.num_qubits == p.recycled_qubits <= 50 and found.is_exact
 
 
+@pytest.mark.parametrize(
+    ("target", "budget", "most"), [(3e-8, 9, 14.5), (1e-6, 17, 7.5), (1e-6, 20, 6.5)]
+)
+def test_order_3_is_cheap_on_few_qubits_too(target, budget, most):
+    found = qm.plan(input_error=1e-3, target_error=target, max_qubits=budget, form="compact")
+    assert found.cost <= most
+
+
 def test_a_recycled_round_restarts_only_on_the_compact_forms_qubits():
     p = qm.get_protocol("17")
     own = {"protocols": [p], "built_in": False, "form": "recycled", "restart": True}

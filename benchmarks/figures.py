@@ -1,7 +1,4 @@
-"""Draw the manual's images again: ``python benchmarks/figures.py [FOLDER]``, by default docs/.
-
-The planner's trade-off is not among them.
-"""
+"""Draw the manual's images again: ``python benchmarks/figures.py [FOLDER]``, by default docs/."""
 
 import subprocess
 import sys
@@ -24,8 +21,11 @@ def main(docs: Path) -> None:
     (docs / "images").mkdir(parents=True, exist_ok=True)
     for name, figure in figures.items():
         save_figure(figure, docs / name)
-    command = [sys.executable, "-m", "qiskit_magic", "reproduce", "--plot"]
-    subprocess.run([*command, docs / "images/paper-figure.png"], check=True)
+    command = [sys.executable, "-m", "qiskit_magic"]
+    plan = "plan --input-error 1e-3 --target-error 1e-12 --max-qubits 50 --form recycled --restart"
+    for name, arguments in {"paper-figure": "reproduce", "tradeoff": plan}.items():
+        path = docs / "images" / f"{name}.png"
+        subprocess.run([*command, *arguments.split(), "--plot", path], check=True)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, LogLocator
 
 from qiskit_magic._base import MagicError
@@ -56,7 +57,11 @@ def plot_tradeoff(tradeoff: Tradeoff, *, ax: Axes | None = None) -> Figure:
     if by_qubits and 4 <= max(places) / min(places) <= 1000:
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
         ax.xaxis.set_minor_formatter("")
-    ax.legend(fontsize="small")
+    handles, _ = ax.get_legend_handles_labels()
+    if any(not step.plan.is_exact for curve in curves for step in curve.steps):
+        key: dict[str, Any] = {"color": "0.4", "marker": "o", "markerfacecolor": "white"}
+        handles.append(Line2D([], [], linestyle="--", label="rests on an estimate", **key))
+    ax.legend(handles=handles, fontsize="small")
     return figure
 
 

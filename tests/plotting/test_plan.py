@@ -60,6 +60,7 @@ def test_an_approximation_has_an_open_marker(monkeypatch):
     (ax,) = qm.plotting.plot_tradeoff(result).axes
     hollow = [line.get_xydata().tolist() for line in ax.lines if line.get_mfc() == "white"]
     assert [[40, result.rows[0].best.cost]] in hollow
+    assert ax.get_legend().get_texts()[-1].get_text() == "rests on an estimate"
 
 
 def test_a_step_that_is_passed_over_is_drawn_at_a_cost_that_can_be_had(monkeypatch):

@@ -153,6 +153,12 @@ class Schedule:
         size = max(map(len, rows))
         return np.array([row + [0] * (size - len(row)) for row in rows], dtype=np.int64)
 
+    @functools.cached_property
+    def _work(self) -> float:
+        """Each wire of a rotation has an X fault, which is about a sweep for each wire in use."""
+        weights = np.array([r.column.bit_count() for r in self.rotations])
+        return sum(float(weights @ (n * 2.0**n)) for n in map(self.in_use, self.states))
+
     def check_size(self) -> None:
         """Refuse a schedule whose states cannot be followed one by one, or not soon."""
         if not self.is_bounded:
@@ -163,14 +169,11 @@ class Schedule:
                 f"once, and the analysis holds at most {MAX_LIVE}; use a smaller protocol, or give "
                 "a schedule that finishes wires sooner"
             )
-        # Each wire of a rotation has an X fault, which is about a sweep for each wire in use.
-        weights = np.array([r.column.bit_count() for r in self.rotations])
-        work = sum(float(weights @ (n * 2.0**n)) for n in map(self.in_use, self.states))
-        if work > MAX_WORK:
+        if self._work > MAX_WORK:
             raise SizeLimitError(
                 f"following each of the schedule's {len(self.states)} states through its "
-                f"{len(weights)} rotations would take about {work:.0e} steps, and the limit is "
-                f"{MAX_WORK:.0e}; use a smaller protocol, or two levels"
+                f"{len(self.rotations)} rotations would take about {self._work:.0e} steps, and the "
+                f"limit is {MAX_WORK:.0e}; use a smaller protocol, or two levels"
             )
 
     def evaluate(self, settings: Floats, cause: int = _faults.STORAGE, state: int = ALL) -> Floats:
@@ -182,9 +185,9 @@ class Schedule:
         """
         if not self.is_bounded:
             return self._pass(settings, cause, state, self.live)
+        self.check_size()
         if state != ALL:
             return _remembered_pass(self, settings.tobytes(), cause, state).copy()
-        self.check_size()
         result, total = self.evaluate(settings, cause, NONE), np.zeros(len(settings))
         for state in self.states:
             if np.all(total >= result[1]):

@@ -3,7 +3,9 @@
 import pytest
 
 import qiskit_magic as qm
+from qiskit_magic.algebra import ones
 from qiskit_magic.surface import CULTIVATION, Factory, Level
+from qiskit_magic.surface._block import block_of
 from tests.surface import litinski
 
 FIFTEEN = qm.get_protocol("15")
@@ -65,6 +67,17 @@ def test_a_greedy_schedule_passes_the_checks_on_a_users_own(below, strips, optio
 def test_too_much_work_is_refused(name, cause):
     with pytest.raises(qm.SizeLimitError, match=cause):
         Factory([Level(qm.get_protocol(name), 25, 13, 13)], physical_error=1e-3)
+
+
+def test_a_given_schedule_in_too_wide_a_basis_is_refused_before_it_is_run():
+    """Adding the first check and the last to all the others keeps them all in use."""
+    block = block_of(GRID)
+    first, last = block.outputs, block.wires - 1
+    others = (1 << last) - (2 << first)
+    columns = [c ^ others * ((c >> first ^ c >> last) & 1) for c in block.columns]
+    text = " | ".join(",".join(map(str, ones(column))) for column in columns)
+    with pytest.raises(qm.SizeLimitError, match="holds at most 20"):
+        Level(GRID, 25, 13, 13, schedule=text)
 
 
 def test_design_refuses_it():

@@ -63,7 +63,7 @@ def _from_qpy(data: bytes, many: bool = False) -> list[QuantumCircuit]:
     body, seal, digest = data.rpartition(_SEAL)
     if seal and len(digest) == 32 and hashlib.sha256(body).digest() != digest:
         raise MagicError("the file is damaged: it does not match its checksum; write it again")
-    with parsing("QPY"):
+    with parsing("QPY, or has a gate that Qiskit saves and cannot load"):
         _check_header(data, many)
         return list(qpy.load(io.BytesIO(data)))
 

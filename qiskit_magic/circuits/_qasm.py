@@ -117,8 +117,7 @@ def parsing(kind: str) -> Iterator[None]:
         raise
     except BaseException as error:  # a panic in Rust is no Exception
         found = printed.getvalue().partition("\n")[0][:200] or reason(error)
-        also = ", or has a gate that Qiskit saves and cannot load" * (kind == "QPY")
-        raise MagicError(f"this is not valid {kind}{also}: {found}") from error
+        raise MagicError(f"this is not valid {kind}: {found}") from error
 
 
 def is_qasm(text: str) -> bool:
